@@ -8,8 +8,8 @@ from itertools import combinations
 from xl_plugin.chemistry.enzymes import enzyme_patterns
 from xl_plugin.chemistry.masses import RESIDUES_DA, WATER_DA
 from xl_plugin.chemistry.modifications import look_up
+from xl_plugin.database import forms as penalties
 from xl_plugin.database.protein import Protein, ProteinDatabase
-from xl_plugin.kernels import forms as penalties
 
 _CUTS_AFTER = {"Trypsin": "KR", "Lys-C": "K", "glutamyl endopeptidase": "DE"}
 _CUTS_BEFORE = {"Lys-N": "K", "Asp-N": "D"}

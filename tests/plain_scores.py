@@ -9,13 +9,13 @@ import numpy as np
 
 from tests.plain_digest import PlainDigest
 from xl_plugin import AdditiveScorer, IonWeights, Settings
+from xl_plugin.candidates.folding import FoldedTable
+from xl_plugin.candidates.lane import Lane
 from xl_plugin.chemistry.masses import PROTON_DA, SERIES_SHIFT_DA, WATER_DA
-from xl_plugin.engine.folding import FoldedTable
-from xl_plugin.engine.lane import Lane
+from xl_plugin.database.forms import PENALTY_NATS
 from xl_plugin.engine.plan import choose_method, make_plan
-from xl_plugin.hooktypes import ION_FORMS
-from xl_plugin.kernels.forms import PENALTY_NATS
-from xl_plugin.spectra.calibration import Calibration
+from xl_plugin.model.calibration import Calibration
+from xl_plugin.plugins.hooktypes import ION_FORMS
 from xl_plugin.spectra.prepare import Preparer
 from xl_plugin.spectra.spectrum import Spectrum
 

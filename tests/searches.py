@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from xl_plugin import Settings
+from xl_plugin.candidates.folding import FoldedTable
 from xl_plugin.chemistry.masses import PROTON_DA, RESIDUES_DA, WATER_DA
 from xl_plugin.engine.batch import search_batch
-from xl_plugin.engine.folding import FoldedTable
 from xl_plugin.engine.plan import choose_method, make_plan
 from xl_plugin.engine.search import run_search
+from xl_plugin.model.calibration import Calibration
 from xl_plugin.simulate import Design, Instrument
-from xl_plugin.spectra.calibration import Calibration
 from xl_plugin.spectra.prepare import Preparer
 from xl_plugin.spectra.spectrum import Spectrum
 

@@ -15,10 +15,10 @@ import pandas as pd
 
 from xl_plugin import Settings, search
 from xl_plugin.chemistry.modifications import parse_modifications
+from xl_plugin.model.calibration import Calibration
 from xl_plugin.scorers import sqid
 from xl_plugin.scorers.ion_matching import match_ions
 from xl_plugin.simulate.plain_ions import LinkedChain, candidate_ions
-from xl_plugin.spectra.calibration import Calibration
 from xl_plugin.spectra.prepare import Preparer
 from xl_plugin.spectra.readers import read_spectra
 from xl_plugin.spectra.spectrum import Spectrum

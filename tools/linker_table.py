@@ -4,7 +4,7 @@
 from collections.abc import Callable, Iterable
 
 from xl_plugin import Crosslinker, LinkerEnd
-from xl_plugin.chemistry.builtin_linkers import xl_crosslinkers
+from xl_plugin.linkers import xl_crosslinkers
 
 COLUMNS = ("name", "mass (Da)", "sites", "mono-links (Da)", "stubs (Da)", "Cα–Cα (Å)", "XLMOD")
 

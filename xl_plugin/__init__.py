@@ -11,8 +11,9 @@ if TYPE_CHECKING:
     from xl_plugin.chemistry.masses import PROTON_DA
     from xl_plugin.confidence.fdr import estimate_fdr
     from xl_plugin.errors import XLPluginError
-    from xl_plugin.hookspecs import hookimpl
-    from xl_plugin.hooktypes import (
+    from xl_plugin.parameters import Parameter
+    from xl_plugin.plugins.hookspecs import hookimpl
+    from xl_plugin.plugins.hooktypes import (
         ION_FORMS,
         AdditiveScorer,
         CandidateIons,
@@ -24,14 +25,13 @@ if TYPE_CHECKING:
         PairScores,
         PreparedSpectrum,
     )
-    from xl_plugin.parameters import Parameter
     from xl_plugin.settings import Settings
 
 # Names load on first use, so that a tool can catch Ctrl-C from its start, and `--help` loads no numba or pandas.
 # Each comes from the first of these modules that has it, and the heavy ones stand last.
 _MODULES = (
-    "errors", "parameters", "settings", "chemistry.crosslinker", "chemistry.masses", "hooktypes", "hookspecs",
-    "confidence.fdr", "api",
+    "errors", "parameters", "settings", "chemistry.crosslinker", "chemistry.masses", "plugins.hooktypes",
+    "plugins.hookspecs", "confidence.fdr", "api",
 )  # fmt: skip
 
 __all__ = [

@@ -8,8 +8,8 @@ import pandas as pd
 
 from xl_plugin.engine.checkpoint import Checkpoint
 from xl_plugin.engine.search import run_search
+from xl_plugin.files.text import StrPath
 from xl_plugin.settings import Settings
-from xl_plugin.textfile import StrPath
 
 Paths = StrPath | Iterable[StrPath]
 

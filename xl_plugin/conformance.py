@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from xl_plugin.arrays import Floats, Ints
 from xl_plugin.chemistry.masses import PROTON_DA, RESIDUES_DA, Tolerance
+from xl_plugin.compiled.arrays import Floats, Ints
 from xl_plugin.errors import PluginError
-from xl_plugin.hooktypes import (
+from xl_plugin.plugins import registry
+from xl_plugin.plugins.hooktypes import (
     ION_FORMS,
     WHOLE_CHAIN,
     AdditiveScorer,
@@ -26,7 +27,6 @@ from xl_plugin.hooktypes import (
     PairScores,
     PreparedSpectrum,
 )
-from xl_plugin.plugins import registry
 from xl_plugin.settings import Settings
 from xl_plugin.simulate import Design, Instrument, simulate_pairs
 from xl_plugin.simulate.plain_ions import LinkedChain, candidate_ions

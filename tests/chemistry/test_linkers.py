@@ -1,10 +1,10 @@
 import pytest
 
 from xl_plugin import Settings
-from xl_plugin.chemistry.builtin_linkers import xl_crosslinkers
 from xl_plugin.chemistry.linker_choice import chosen_linkers
 from xl_plugin.chemistry.masses import WATER_DA
 from xl_plugin.errors import SettingsError
+from xl_plugin.linkers import xl_crosslinkers
 
 LINKERS = {linker.name: linker for linker in xl_crosslinkers()}
 

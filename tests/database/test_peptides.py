@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 from tests.plain_digest import PlainDigest, database_of, form_keys
 from xl_plugin import Settings
+from xl_plugin.database.digestion import DECOY, MAX_LENGTH
+from xl_plugin.database.forms import NO_SITE, PENALTY_NATS, find_sites, weigh_residues
+from xl_plugin.database.origins import shared_family_share
 from xl_plugin.database.peptides import index_peptides
 from xl_plugin.engine.plan import choose_method, make_plan
-from xl_plugin.kernels.digestion import DECOY, MAX_LENGTH
-from xl_plugin.kernels.forms import NO_SITE, PENALTY_NATS, find_sites, weigh_residues
-from xl_plugin.kernels.origins import shared_family_share
 
 # Few and short pieces, so that peptides recur: in targets and decoys, at termini and inside, with I and with L.
 sequences = st.lists(st.sampled_from([*"MKKRPCDESILQX", "AK", "MK", "GIK", "GLK"]), min_size=1, max_size=9).map("".join)

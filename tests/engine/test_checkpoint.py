@@ -11,7 +11,7 @@ from xl_plugin import Settings
 from xl_plugin.engine import checkpoint, software
 from xl_plugin.engine.checkpoint import Checkpoint, read_records
 from xl_plugin.errors import InputCorruptError, OutputError
-from xl_plugin.plugins import Origin, registry
+from xl_plugin.plugins.loading import Origin, registry
 from xl_plugin.simulate.files import write_fasta, write_mgf
 from xl_plugin.topp import search_tool
 

@@ -9,9 +9,9 @@ import pytest
 
 from tests.plain_digest import database_of
 from tests.searches import clear_design, rows_of
-from xl_plugin.confidence.evalues import SAMPLE_SIZE
-from xl_plugin.engine.folding import FoldedTable
-from xl_plugin.engine.lane import Lane
+from xl_plugin.candidates.folding import FoldedTable
+from xl_plugin.candidates.lane import Lane
+from xl_plugin.model.evalues import SAMPLE_SIZE
 from xl_plugin.plugins import registry
 from xl_plugin.simulate import random_proteins, simulate
 

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from xl_plugin import Pairing, Settings
-from xl_plugin.hooktypes import BlockBounds
 from xl_plugin.matchers import deque
+from xl_plugin.plugins.hooktypes import BlockBounds
 
 SETTINGS = Settings()
 

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from xl_plugin import Pairing, Settings
-from xl_plugin.kernels.enumeration import best_in_bins, partner_windows
 from xl_plugin.matchers import binned, exhaustive
+from xl_plugin.matchers.enumeration import best_in_bins, partner_windows
 
 # Eighths are exact in binary, so sums land on the tolerance's edge.
 chain_lists = st.lists(st.tuples(st.integers(0, 40).map(lambda n: 100 + n / 8), st.integers(-3, 3)), max_size=25)

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.topp.files import ini, write
-from xl_plugin import limits
 from xl_plugin.errors import XLPluginError
+from xl_plugin.files import limits
 from xl_plugin.topp.descriptors import ctd_text
 from xl_plugin.topp.ini_reader import read_ini
 from xl_plugin.topp.search_tool import declare

@@ -7,7 +7,7 @@ from lxml import etree
 from tests.report.models import write_model
 from tests.topp.files import EXAMPLES, SEARCH_FILES, first_spectra, ini, read_table, write
 from xl_plugin import Matcher, Parameter
-from xl_plugin.plugins import Origin, registry
+from xl_plugin.plugins.loading import Origin, registry
 from xl_plugin.topp import fdr_tool, plugin_list, search_tool
 
 DATABASE = ["-database", str(EXAMPLES / "simulated.fasta")]

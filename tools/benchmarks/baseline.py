@@ -5,12 +5,12 @@ import time
 import numba
 import numpy as np
 
+from xl_plugin.candidates.programs import fetch_form, weigh_prefixes
 from xl_plugin.chemistry.masses import N_TERMINAL_SERIES, PROTON_DA, WATER_DA
+from xl_plugin.database.digestion import MAX_LENGTH
+from xl_plugin.database.forms import NO_SITE, find_sites
 from xl_plugin.engine.plan import Plan
-from xl_plugin.kernels.digestion import MAX_LENGTH
-from xl_plugin.kernels.forms import NO_SITE, find_sites
-from xl_plugin.kernels.pairing import best_pairs
-from xl_plugin.kernels.programs import fetch_form, weigh_prefixes
+from xl_plugin.matchers.pairing import best_pairs
 from xl_plugin.spectra.prepare import Precursor
 
 _BIN_MZ, _BINS, _STEPS_A_UNIT = 0.01, 250_000, 100

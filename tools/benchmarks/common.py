@@ -20,8 +20,8 @@ from xl_plugin.database.decoys import load_database
 from xl_plugin.engine.plan import Plan, choose_method, make_plan
 from xl_plugin.engine.search import BATCH_SPECTRA
 from xl_plugin.engine.workers import Batch, Searcher
+from xl_plugin.model.calibration import Calibration
 from xl_plugin.simulate.files import write_fasta
-from xl_plugin.spectra.calibration import Calibration
 from xl_plugin.spectra.readers import read_spectra
 from xl_plugin.spectra.spectrum import Spectrum
 

@@ -11,11 +11,11 @@ from tests import truth
 from tools.benchmarks import common, plots
 from tools.benchmarks.common import DATA, print_row
 from xl_plugin import Settings
-from xl_plugin.engine.folding import FoldedTable
+from xl_plugin.candidates.folding import FoldedTable
+from xl_plugin.candidates.singles import strongest_chains
+from xl_plugin.compiled.vectors import LANES
 from xl_plugin.engine.plan import Plan
-from xl_plugin.kernels.candidates import strongest_chains
-from xl_plugin.kernels.lanes import LANES
-from xl_plugin.spectra.calibration import Calibration
+from xl_plugin.model.calibration import Calibration
 from xl_plugin.spectra.prepare import Preparer
 
 FOREIGN_COUNTS = (50, 200, 1000, 5000, 20_000)

@@ -6,9 +6,9 @@ import time
 import numba
 import numpy as np
 
-from xl_plugin.kernels.lanes import LANES, WORD_BYTES
-from xl_plugin.kernels.programs import COUNT_BIT, LOOK_AHEAD
-from xl_plugin.kernels.scoring import best_in_blocks
+from xl_plugin.candidates.chain_scores import best_in_blocks
+from xl_plugin.candidates.programs import COUNT_BIT, LOOK_AHEAD
+from xl_plugin.compiled.vectors import LANES, WORD_BYTES
 
 _CHAINS, _ROWS_A_CHAIN, _BLOCK = 1_000_000, 24, 32
 _TABLE_MB = (0.016, 0.5, 8, 27, 512)

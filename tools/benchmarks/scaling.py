@@ -11,8 +11,8 @@ from tools.benchmarks.common import FUNGI, LYSATE, measure_search, ms_a_spectrum
 from tools.benchmarks.side_by_side import XOLIK_SPACE
 from xl_plugin import Settings
 from xl_plugin.engine.workers import Batch, Searcher, search_on_threads
+from xl_plugin.model.calibration import Calibration
 from xl_plugin.plugins import registry
-from xl_plugin.spectra.calibration import Calibration
 
 OWN_PROTEINS = LYSATE / "proteins.fasta"
 LARGE = [OWN_PROTEINS, *FUNGI]

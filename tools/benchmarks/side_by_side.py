@@ -10,7 +10,7 @@ from tools.benchmarks import common
 from tools.benchmarks.baseline import baseline_seconds
 from tools.benchmarks.common import ECOLI, FUNGI, LYSATE, Cost, measure, measure_search, print_row, write_mzxml
 from xl_plugin import Settings
-from xl_plugin.spectra.calibration import Calibration
+from xl_plugin.model.calibration import Calibration
 from xl_plugin.spectra.prepare import Preparer
 
 XOLIK_FLAGS = "--ms1tol 10 --ms2tol 0.02 --miss 2 --min 500 --max 5000 --xlmass 138.06808 --varmod M+15.994915"

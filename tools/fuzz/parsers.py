@@ -24,8 +24,8 @@ with atheris.instrument_imports(include=["xl_plugin"]):
     from xl_plugin.database.decoy_tags import target_accession
     from xl_plugin.database.decoys import load_database
     from xl_plugin.errors import XLPluginError
+    from xl_plugin.linear_ids.runs import read_linear_ids
     from xl_plugin.settings import Settings
-    from xl_plugin.spectra.linear_ids import read_linear_ids
     from xl_plugin.spectra.readers import read_spectra
     from xl_plugin.topp.param_xml import read_items
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xl_plugin.arrays import Bools, Ints
 from xl_plugin.chemistry.masses import RESIDUES_DA
+from xl_plugin.compiled.arrays import Bools, Ints
 from xl_plugin.errors import SettingsError
 from xl_plugin.settings import Settings
 

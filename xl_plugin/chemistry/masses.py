@@ -6,7 +6,7 @@ from typing import overload
 
 import numpy as np
 
-from xl_plugin.arrays import Floats
+from xl_plugin.compiled.arrays import Floats
 
 PROTON_DA = 1.007276466621
 ISOTOPE_STEP_DA = 1.00335483507

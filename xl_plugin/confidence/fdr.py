@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from xl_plugin.arrays import Bools, Floats, Ints
 from xl_plugin.columns import FEATURE_PREFIX
+from xl_plugin.compiled.arrays import Bools, Floats, Ints
 from xl_plugin.errors import SettingsError
 
 SELF, INTRA, INTER = LINK_CLASSES = ("self", "intra", "inter")

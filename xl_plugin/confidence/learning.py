@@ -8,9 +8,9 @@ makes s a weighted sum of the fixed score and the features, and fits the weights
 import numpy as np
 import pandas as pd
 
-from xl_plugin.arrays import Bools, Floats, Ints
 from xl_plugin.chemistry.masses import PROTON_DA
 from xl_plugin.columns import feature_names
+from xl_plugin.compiled.arrays import Bools, Floats, Ints
 from xl_plugin.confidence.fdr import INTER, INTRA, count_errors
 
 GROUPS = {"cross-links": (INTRA, INTER), "single peptides": ("linear", "mono-link", "loop-link")}

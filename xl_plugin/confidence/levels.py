@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from xl_plugin.arrays import Floats, Ints
 from xl_plugin.columns import (
     LIST_SEPARATOR,
     PEPTIDE_PAIR_COLUMNS,
@@ -20,6 +19,7 @@ from xl_plugin.columns import (
     RESIDUE_PAIR_COLUMNS,
     Column,
 )
+from xl_plugin.compiled.arrays import Floats, Ints
 from xl_plugin.confidence.fdr import INTRA, SELF, count_errors, least_errors
 from xl_plugin.search_result import SearchResult
 

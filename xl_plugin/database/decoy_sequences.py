@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from xl_plugin.arrays import Ints
 from xl_plugin.chemistry.enzymes import protease
+from xl_plugin.compiled.arrays import Ints
 from xl_plugin.errors import SettingsError
 from xl_plugin.settings import Settings
 

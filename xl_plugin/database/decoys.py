@@ -9,8 +9,8 @@ from xl_plugin.database.decoy_tags import DecoyTag, find_decoys
 from xl_plugin.database.fasta import read_fasta, safe_accession
 from xl_plugin.database.protein import Protein, ProteinDatabase
 from xl_plugin.errors import InputEmptyError, SettingsError
+from xl_plugin.files.text import StrPath
 from xl_plugin.settings import Settings
-from xl_plugin.textfile import StrPath
 
 _STAND_IN_LENGTH_SHARE = 0.1
 

@@ -6,10 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from xl_plugin import limits
 from xl_plugin.database.protein import Protein
 from xl_plugin.errors import IncompatibleInputError, InputCorruptError, InputEmptyError
-from xl_plugin.textfile import StrPath, excerpt, printable, read_records
+from xl_plugin.files import limits
+from xl_plugin.files.text import StrPath, excerpt, printable, read_records
 
 _ENTRY_START = re.compile(r"\n[^\S\n]*+>")
 _COMMENT = re.compile(r"^[^\S\n]*+[;#].*", re.MULTILINE)

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xl_plugin.arrays import Ints
+from xl_plugin.compiled.arrays import Ints
+from xl_plugin.database.digestion import MAX_LENGTH, DigestRules, Occurrences, Proteome, digest, group_occurrences
+from xl_plugin.database.forms import Forms, PeptideIndex, list_forms
 from xl_plugin.database.memory import MAX_ENTRIES, require_room
+from xl_plugin.database.origins import Origins
 from xl_plugin.database.protein import Protein, ProteinDatabase
 from xl_plugin.database.rules import SearchRules
-from xl_plugin.kernels.digestion import MAX_LENGTH, DigestRules, Occurrences, Proteome, digest, group_occurrences
-from xl_plugin.kernels.forms import Forms, PeptideIndex, list_forms
-from xl_plugin.kernels.origins import Origins
 from xl_plugin.settings import Settings
 
 _MASS_STEPS_PER_DA = 1e6

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xl_plugin.arrays import Bools, Ints
 from xl_plugin.chemistry.crosslinker import ANY_RESIDUE, C_TERM, N_TERM, Crosslinker
 from xl_plugin.chemistry.enzymes import Protease, protease
 from xl_plugin.chemistry.masses import RESIDUES_DA
 from xl_plugin.chemistry.modifications import Modification, look_up
 from xl_plugin.chemistry.products import Anchor, Product, list_products
+from xl_plugin.compiled.arrays import Bools, Ints
+from xl_plugin.database import forms
+from xl_plugin.database.forms import Chemistry
 from xl_plugin.errors import SettingsError
-from xl_plugin.kernels import forms
-from xl_plugin.kernels.forms import Chemistry
 from xl_plugin.settings import Settings
 
 _LETTERS = 128

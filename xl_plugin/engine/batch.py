@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from xl_plugin.confidence.evalues import Tail
-from xl_plugin.engine.contest import ranked_hits
-from xl_plugin.engine.folding import FoldedTable
-from xl_plugin.engine.lane import Lane
+from xl_plugin.candidates.folding import FoldedTable
+from xl_plugin.candidates.lane import Lane
+from xl_plugin.compiled.vectors import LANES
 from xl_plugin.engine.plan import Plan
-from xl_plugin.engine.rows import Columns, Hit, hit_columns
-from xl_plugin.kernels.lanes import LANES
+from xl_plugin.model.contest import ranked_hits
+from xl_plugin.model.evalues import Tail
+from xl_plugin.model.match_rows import Columns, Hit, hit_columns
 from xl_plugin.spectra.prepare import Precursor, Preparer
 from xl_plugin.spectra.spectrum import Spectrum
 from xl_plugin.spectra.store import fingerprint

@@ -21,11 +21,11 @@ import numpy as np
 
 from xl_plugin.database.protein import ProteinDatabase
 from xl_plugin.engine.plan import Method
-from xl_plugin.engine.rows import Columns
 from xl_plugin.engine.runs import Run
 from xl_plugin.engine.software import differences, software
 from xl_plugin.errors import OutputError
-from xl_plugin.textfile import StrPath
+from xl_plugin.files.text import StrPath
+from xl_plugin.model.match_rows import Columns
 
 logger = logging.getLogger("xl_plugin")
 

@@ -22,10 +22,10 @@ from typing import TYPE_CHECKING, Any
 
 from xl_plugin.database.protein import ProteinDatabase
 from xl_plugin.engine.plan import Method, choose_method, make_plan
-from xl_plugin.engine.rows import Columns
 from xl_plugin.engine.software import differences, software
 from xl_plugin.engine.workers import BATCHES_A_THREAD, Batch, Name, Searcher
 from xl_plugin.errors import IncompatibleInputError, SettingsError, XLPluginError
+from xl_plugin.model.match_rows import Columns
 
 if TYPE_CHECKING:
     from distributed import Client, Future

@@ -8,11 +8,11 @@ from datetime import timedelta
 
 from numba.core import event
 
-from xl_plugin.engine.folding import FoldedTable
-from xl_plugin.engine.lane import Lane
+from xl_plugin.candidates.folding import FoldedTable
+from xl_plugin.candidates.lane import Lane
+from xl_plugin.compiled.jit import cache_folder
 from xl_plugin.engine.plan import Plan
-from xl_plugin.kernels.jit import cache_folder
-from xl_plugin.spectra.calibration import Calibration
+from xl_plugin.model.calibration import Calibration
 from xl_plugin.spectra.prepare import Preparer
 from xl_plugin.spectra.spectrum import Spectrum
 

@@ -4,21 +4,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from xl_plugin.candidates.chain_index import ChainIndex, bond_classes, index_chains, log_prior_total
+from xl_plugin.candidates.singles import NONE
 from xl_plugin.chemistry.crosslinker import Crosslinker
 from xl_plugin.chemistry.linker_choice import chosen_linkers
-from xl_plugin.database.chains import ChainIndex, bond_classes, index_chains, log_prior_total
+from xl_plugin.database.forms import CARRIES_MONO_LINK, MAX_PENALTY
 from xl_plugin.database.peptides import Peptides, index_peptides
 from xl_plugin.database.protein import ProteinDatabase
 from xl_plugin.database.rules import SearchRules, search_rules
-from xl_plugin.engine.plugin_calls import blamed
 from xl_plugin.errors import SettingsError
-from xl_plugin.hooktypes import AdditiveScorer, Matcher, PairScorer
-from xl_plugin.kernels.candidates import NONE
-from xl_plugin.kernels.evidence import Products
-from xl_plugin.kernels.forms import CARRIES_MONO_LINK, MAX_PENALTY
+from xl_plugin.model.calibration import grid_width_da
+from xl_plugin.model.evidence import Products
 from xl_plugin.plugins import registry
+from xl_plugin.plugins.calls import blamed
+from xl_plugin.plugins.hooktypes import AdditiveScorer, Matcher, PairScorer
 from xl_plugin.settings import Settings
-from xl_plugin.spectra.calibration import grid_width_da
 
 _USUAL = Settings()
 _CALIBRATION_CANDIDATES = 4

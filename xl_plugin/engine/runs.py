@@ -10,9 +10,9 @@ import numpy as np
 
 from xl_plugin.chemistry.masses import PROTON_DA
 from xl_plugin.errors import OutputError, XLPluginError
+from xl_plugin.linear_ids.runs import RunIds, measure_offsets
+from xl_plugin.model.calibration import Calibration
 from xl_plugin.settings import Settings
-from xl_plugin.spectra.calibration import Calibration
-from xl_plugin.spectra.linear_ids import RunIds, measure_offsets
 from xl_plugin.spectra.prepare import MIN_PEAKS, searched_charges
 from xl_plugin.spectra.readers import read_spectra
 from xl_plugin.spectra.spectrum import Spectrum

@@ -14,27 +14,27 @@ import pandas as pd
 from tqdm import tqdm
 
 from xl_plugin.columns import LIST_SEPARATOR, MATCH_COLUMNS
+from xl_plugin.compiled.vectors import LANES
 from xl_plugin.confidence.estimate import add_confidence
 from xl_plugin.confidence.plausibility import contradictions
 from xl_plugin.database.decoys import load_database
 from xl_plugin.database.protein import ProteinDatabase
-from xl_plugin.engine.calibrate import learn_calibration, sample_size
 from xl_plugin.engine.checkpoint import BatchName, Checkpoint
 from xl_plugin.engine.cluster import connected
 from xl_plugin.engine.notices import announce_compiling, announce_pair_count
 from xl_plugin.engine.plan import Method, choose_method, make_plan
-from xl_plugin.engine.rows import Columns, joined
 from xl_plugin.engine.runs import Run, read_runs
 from xl_plugin.engine.workers import Batch, Searcher, search_on_threads
 from xl_plugin.errors import MissingParameterError, SettingsError
-from xl_plugin.kernels.lanes import LANES
+from xl_plugin.files.text import StrPath
+from xl_plugin.linear_ids.runs import narrow_database, read_linear_ids
+from xl_plugin.model.calibrate import learn_calibration, sample_size
+from xl_plugin.model.match_rows import Columns, joined
 from xl_plugin.search_result import RunRecord, SearchResult
 from xl_plugin.settings import CLUSTER_WAIT, Settings
-from xl_plugin.spectra.linear_ids import narrow_database, read_linear_ids
 from xl_plugin.spectra.prepare import Preparer
-from xl_plugin.spectra.readers import run_names
+from xl_plugin.spectra.readers.files import run_names
 from xl_plugin.spectra.store import SpectrumStore, Stored
-from xl_plugin.textfile import StrPath
 
 logger = logging.getLogger("xl_plugin")
 

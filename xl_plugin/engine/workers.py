@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from queue import SimpleQueue
 from typing import NamedTuple, TypeVar
 
+from xl_plugin.candidates.folding import FoldedTable
 from xl_plugin.engine.batch import search_batch
-from xl_plugin.engine.folding import FoldedTable
 from xl_plugin.engine.plan import Plan
-from xl_plugin.engine.rows import Columns
-from xl_plugin.spectra.calibration import Calibration
+from xl_plugin.model.calibration import Calibration
+from xl_plugin.model.match_rows import Columns
 from xl_plugin.spectra.prepare import Preparer
 from xl_plugin.spectra.spectrum import Spectrum
 

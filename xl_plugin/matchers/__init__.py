@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from xl_plugin.hookspecs import hookimpl
-from xl_plugin.hooktypes import Matcher
-from xl_plugin.lazy import LazyFunction
+from xl_plugin.plugins.hookspecs import hookimpl
+from xl_plugin.plugins.hooktypes import Matcher
+from xl_plugin.plugins.lazy import LazyFunction
 
 
 @hookimpl

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from xl_plugin.arrays import Bools, Ints
-from xl_plugin.hooktypes import Pairing, Pairs
-from xl_plugin.kernels import pairing as kernels
+from xl_plugin.compiled.arrays import Bools, Ints
+from xl_plugin.matchers import pairing as kernels
+from xl_plugin.plugins.hooktypes import Pairing, Pairs
 from xl_plugin.settings import Settings
 
 _GUESS_DEPTHS = (3, 16, None, None)

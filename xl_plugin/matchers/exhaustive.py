@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from xl_plugin.hooktypes import Pairing, Pairs
-from xl_plugin.kernels.enumeration import partner_windows
+from xl_plugin.matchers.enumeration import partner_windows
+from xl_plugin.plugins.hooktypes import Pairing, Pairs
 from xl_plugin.settings import Settings
 
 PAIRS_AT_ONCE = 2048

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from xl_plugin.arrays import Floats, Ints
 from xl_plugin.chemistry.masses import PROTON_DA, RESIDUES_DA
 from xl_plugin.chemistry.products import Product
+from xl_plugin.compiled.arrays import Floats, Ints
+from xl_plugin.database.digestion import MAX_LENGTH
 from xl_plugin.database.rules import search_rules
-from xl_plugin.kernels.digestion import MAX_LENGTH
+from xl_plugin.model.annotation import fragmentation, match_ions
+from xl_plugin.model.calibration import Calibration
 from xl_plugin.report.packing import intensity_steps, mass_steps, pack_columns
 from xl_plugin.search_result import SearchResult
-from xl_plugin.spectra.annotation import fragmentation, match_ions
-from xl_plugin.spectra.calibration import Calibration
 from xl_plugin.spectra.prepare import Preparer
 from xl_plugin.spectra.spectrum import Spectrum
 from xl_plugin.spectra.store import SpectrumStore, Stored

@@ -10,7 +10,7 @@ import pandas as pd
 from xl_plugin.chemistry.masses import PROTON_DA
 from xl_plugin.columns import LIST_SEPARATOR, MATCH_COLUMNS
 from xl_plugin.confidence.levels import Level, peptide_pairs, protein_pairs
-from xl_plugin.kernels import ion_model, ions
+from xl_plugin.model import ion_model, ions
 from xl_plugin.report import annotated, packing
 from xl_plugin.report.annotated import AnnotatedSpectra
 from xl_plugin.report.distances import Distances

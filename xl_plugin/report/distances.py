@@ -8,9 +8,9 @@ from typing import Any, NamedTuple, TextIO
 import numpy as np
 import pandas as pd
 
-from xl_plugin.arrays import Floats
 from xl_plugin.chemistry.crosslinker import ANY_RESIDUE
 from xl_plugin.columns import LIST_SEPARATOR
+from xl_plugin.compiled.arrays import Floats
 from xl_plugin.confidence.fdr import SELF
 from xl_plugin.errors import IncompatibleInputError
 from xl_plugin.report.alignment import LEAST_IDENTITY, Placement, place_proteins

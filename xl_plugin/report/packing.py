@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from xl_plugin.arrays import Floats, Ints
+from xl_plugin.compiled.arrays import Floats, Ints
 
 STEPS_PER_DA = 10_000
 INTENSITY_STEPS = 500

@@ -9,7 +9,8 @@ import pandas as pd
 
 from xl_plugin.errors import IncompatibleInputError
 from xl_plugin.search_result import RunRecord
-from xl_plugin.spectra.readers import read_spectra, run_name
+from xl_plugin.spectra.readers import read_spectra
+from xl_plugin.spectra.readers.files import run_name
 from xl_plugin.spectra.spectrum import Spectrum
 from xl_plugin.spectra.store import SpectrumStore, Stored
 

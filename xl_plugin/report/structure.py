@@ -8,9 +8,9 @@ from typing import NamedTuple
 import gemmi
 import numpy as np
 
-from xl_plugin.arrays import Floats
+from xl_plugin.compiled.arrays import Floats
 from xl_plugin.errors import InputCorruptError
-from xl_plugin.textfile import open_text, printable
+from xl_plugin.files.text import open_text, printable
 
 _MMCIF_START = re.compile(r"^\s*data_", re.MULTILINE | re.IGNORECASE)
 _INVISIBLE = re.compile(r"[\ufeff\x00]|\x1b\[[\d;]*m")

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from xml.parsers import expat
 
-from xl_plugin import limits
 from xl_plugin.errors import InputCorruptError, InputEmptyError
+from xl_plugin.files import limits
+from xl_plugin.files.text import BLOCK_SIZE, open_text
 from xl_plugin.results.idxml_record import ROW_KEY
-from xl_plugin.textfile import BLOCK_SIZE, open_text
 
 Values = dict[str, str]
 """An element's attributes and its UserParams."""

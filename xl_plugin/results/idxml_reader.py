@@ -7,12 +7,12 @@ from xl_plugin.columns import LIST_SEPARATOR
 from xl_plugin.database.decoy_tags import target_accession
 from xl_plugin.database.protein import Protein
 from xl_plugin.errors import IncompatibleInputError, InputCorruptError
+from xl_plugin.files.text import StrPath
 from xl_plugin.results import idxml_record
 from xl_plugin.results.escaping import unescape
 from xl_plugin.results.idxml_parser import Search, parse_idxml
 from xl_plugin.results.openpepxl import openpepxl_result
 from xl_plugin.search_result import SearchResult
-from xl_plugin.textfile import StrPath
 
 
 def read_idxml(path: StrPath) -> list[SearchResult]:

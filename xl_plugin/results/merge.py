@@ -14,10 +14,10 @@ from xl_plugin.chemistry.crosslinker import Crosslinker
 from xl_plugin.confidence.estimate import add_confidence, with_error_rates
 from xl_plugin.database.protein import Protein
 from xl_plugin.errors import IncompatibleInputError, MissingParameterError
+from xl_plugin.files.text import StrPath
 from xl_plugin.results.idxml_reader import read_idxml
 from xl_plugin.results.rescored import with_outside_scores
 from xl_plugin.search_result import RunRecord, SearchResult
-from xl_plugin.textfile import StrPath
 
 
 class _Source(NamedTuple):

@@ -10,7 +10,6 @@ from typing import Any
 
 import pandas as pd
 
-from xl_plugin.chemistry.builtin_linkers import xl_crosslinkers
 from xl_plugin.chemistry.crosslinker import Crosslinker, LinkerEnd
 from xl_plugin.chemistry.masses import RESIDUES_DA, WATER_DA
 from xl_plugin.chemistry.modifications import PlacedModification, format_modifications, openms_sequence
@@ -20,11 +19,12 @@ from xl_plugin.confidence.estimate import with_error_rates
 from xl_plugin.database.decoy_tags import target_accession
 from xl_plugin.database.fasta import safe_accession
 from xl_plugin.database.protein import Protein
+from xl_plugin.linkers import xl_crosslinkers
 from xl_plugin.results.idxml_parser import Search, Values
 from xl_plugin.results.idxml_writer import TERMINUS_NAMES
 from xl_plugin.search_result import RunRecord, SearchResult
 from xl_plugin.settings import Settings
-from xl_plugin.spectra.readers import run_names
+from xl_plugin.spectra.readers.files import run_names
 
 SCORER = "OpenPepXL"
 _SCORE_KEY = "OpenPepXL:score"

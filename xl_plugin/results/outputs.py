@@ -12,7 +12,7 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING, TextIO
 
 from xl_plugin.errors import OutputError, SettingsError
-from xl_plugin.textfile import StrPath
+from xl_plugin.files.text import StrPath
 
 if TYPE_CHECKING:
     from xl_plugin.search_result import SearchResult

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from xl_plugin.errors import IncompatibleInputError, InputCorruptError, InputEmptyError
+from xl_plugin.files.text import StrPath, excerpt, open_text
 from xl_plugin.results.escaping import unescape
 from xl_plugin.results.pin import of_best_match, pin_ids, pin_peptides
-from xl_plugin.textfile import StrPath, excerpt, open_text
 
 _HEADINGS = (("psmid", "specid"), ("mokapot score", "mokapot_score", "score"), ("peptide",))
 _WHICH_TABLES = (

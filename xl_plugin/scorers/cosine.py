@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from xl_plugin.arrays import Bools, Floats, Ints
-from xl_plugin.hooktypes import CandidateIons, PairScores, PreparedSpectrum
+from xl_plugin.compiled.arrays import Bools, Floats, Ints
+from xl_plugin.plugins.hooktypes import CandidateIons, PairScores, PreparedSpectrum
 from xl_plugin.scorers.ion_matching import charge_counts, match_ions
 from xl_plugin.settings import Settings
 

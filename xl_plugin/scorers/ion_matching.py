@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xl_plugin.arrays import Bools, Floats, Ints
 from xl_plugin.chemistry.masses import PROTON_DA
-from xl_plugin.hooktypes import ION_FORMS, CandidateIons, PreparedSpectrum
+from xl_plugin.compiled.arrays import Bools, Floats, Ints
+from xl_plugin.plugins.hooktypes import ION_FORMS, CandidateIons, PreparedSpectrum
 
 _HIGHEST_PIECE_CHARGE = 3
 

@@ -4,13 +4,13 @@ from functools import cache
 
 import numpy as np
 
-from xl_plugin.arrays import Ints
-from xl_plugin.hooktypes import ION_FORMS, WHOLE_CHAIN, IonWeights, PreparedSpectrum
-from xl_plugin.kernels import ion_model as im
-from xl_plugin.kernels.peaks import describe_peaks
+from xl_plugin.compiled.arrays import Ints
+from xl_plugin.model import ion_model as im
+from xl_plugin.model.calibration import Calibration, grid_width_da, ion_model
+from xl_plugin.plugins.hooktypes import ION_FORMS, WHOLE_CHAIN, IonWeights, PreparedSpectrum
 from xl_plugin.scorers.ion_matching import fragment_charges
 from xl_plugin.settings import Settings
-from xl_plugin.spectra.calibration import Calibration, grid_width_da, ion_model
+from xl_plugin.spectra.peaks import describe_peaks
 
 
 def weigh(spectrum: PreparedSpectrum, settings: Settings) -> list[IonWeights]:

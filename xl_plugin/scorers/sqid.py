@@ -6,8 +6,8 @@ from importlib.resources import files
 
 import numpy as np
 
-from xl_plugin.arrays import Bools, Floats, Ints
-from xl_plugin.hooktypes import WHOLE_CHAIN, CandidateIons, PairScores, PreparedSpectrum
+from xl_plugin.compiled.arrays import Bools, Floats, Ints
+from xl_plugin.plugins.hooktypes import WHOLE_CHAIN, CandidateIons, PairScores, PreparedSpectrum
 from xl_plugin.scorers.ion_matching import match_ions
 from xl_plugin.settings import Settings
 

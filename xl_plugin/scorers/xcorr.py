@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from xl_plugin.arrays import Floats, Ints
 from xl_plugin.chemistry.masses import Tolerance
-from xl_plugin.hooktypes import WHOLE_CHAIN, IonWeights, PreparedSpectrum
+from xl_plugin.compiled.arrays import Floats, Ints
+from xl_plugin.plugins.hooktypes import WHOLE_CHAIN, IonWeights, PreparedSpectrum
 from xl_plugin.scorers.ion_matching import fragment_charges, may_have_charge
 from xl_plugin.settings import Settings
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from xl_plugin.chemistry.builtin_linkers import xl_crosslinkers
 from xl_plugin.chemistry.crosslinker import Crosslinker
+from xl_plugin.linkers import xl_crosslinkers
 
 USUAL_SHARES = {
     "intra": 0.33,

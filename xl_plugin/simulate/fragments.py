@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xl_plugin.arrays import Floats, Ints
 from xl_plugin.chemistry.crosslinker import LinkerEnd
 from xl_plugin.chemistry.masses import AMMONIA_DA, ISOTOPE_STEP_DA, PROTON_DA, RESIDUES_DA, WATER_DA, formula_mass_da
+from xl_plugin.compiled.arrays import Floats, Ints
 from xl_plugin.simulate.design import Design
 from xl_plugin.simulate.sample import Analyte, Chain
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from xl_plugin.chemistry.masses import N_TERMINAL_SERIES, RESIDUES_DA, SERIES_SHIFT_DA, WATER_DA
 from xl_plugin.chemistry.modifications import PlacedModification
-from xl_plugin.hooktypes import ION_FORMS, CandidateIons
+from xl_plugin.plugins.hooktypes import ION_FORMS, CandidateIons
 
 
 class LinkedChain(NamedTuple):

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xl_plugin.arrays import Floats, Ints
 from xl_plugin.chemistry.masses import ISOTOPE_STEP_DA, PROTON_DA, Tolerance
-from xl_plugin.hooktypes import PreparedSpectrum
-from xl_plugin.kernels.peaks import deisotope, envelope_fit
+from xl_plugin.compiled.arrays import Floats, Ints
+from xl_plugin.model.calibration import ISOTOPE_ERRORS, Calibration, deisotopes, fragment_tolerances, ion_model
+from xl_plugin.plugins.hooktypes import PreparedSpectrum
 from xl_plugin.settings import Settings
-from xl_plugin.spectra.calibration import ISOTOPE_ERRORS, Calibration, deisotopes, fragment_tolerances, ion_model
+from xl_plugin.spectra.peaks import deisotope, envelope_fit
 from xl_plugin.spectra.spectrum import Spectrum
 
 MIN_PEAKS = 3

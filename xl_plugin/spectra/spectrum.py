@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from xl_plugin.arrays import Floats
+from xl_plugin.compiled.arrays import Floats
 
 SURVEY_WINDOW_MZ = 3.5
 

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import NamedTuple
 from xml.parsers import expat
 
-from xl_plugin import limits
 from xl_plugin.errors import InputCorruptError, InputEmptyError
-from xl_plugin.textfile import excerpt, open_text
+from xl_plugin.files import limits
+from xl_plugin.files.text import excerpt, open_text
 
 _CHILDREN = {
     "parameters": ("node", "item", "itemlist"),

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 from tests.spectra.readers import test_mgf, test_ms2
 from tests.spectra.readers.files import mzml, mzxml, read, scan, spectrum
 from xl_plugin.errors import InputCorruptError, InputEmptyError, InputNotReadableError, SettingsError, XLPluginError
-from xl_plugin.spectra.readers import read_spectra, run_names
+from xl_plugin.spectra.readers import read_spectra
+from xl_plugin.spectra.readers.files import run_names
 
 SAMPLES = {
     "mgf": test_mgf.CLEAN * 2,

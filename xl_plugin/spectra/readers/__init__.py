@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from xl_plugin.errors import InputEmptyError
+from xl_plugin.files.text import StrPath
 from xl_plugin.spectra.readers.collector import Collector
 from xl_plugin.spectra.readers.files import run_name, run_names, spectrum_format
 from xl_plugin.spectra.readers.mgf import read_mgf
@@ -11,7 +12,6 @@ from xl_plugin.spectra.readers.ms2 import read_ms2
 from xl_plugin.spectra.readers.mzml import read_mzml
 from xl_plugin.spectra.readers.mzxml import read_mzxml
 from xl_plugin.spectra.spectrum import Spectrum
-from xl_plugin.textfile import StrPath
 
 __all__ = ["read_spectra", "run_name", "run_names"]
 

@@ -5,9 +5,9 @@ import zlib
 
 import numpy as np
 
-from xl_plugin import limits
-from xl_plugin.arrays import Floats
+from xl_plugin.compiled.arrays import Floats
 from xl_plugin.errors import InputCorruptError
+from xl_plugin.files import limits
 
 # MS-Numpress packs a value into as little as half a byte.
 _NUMPRESS_GROWTH = {"linear": 16, "pic": 16, "slof": 4}

@@ -7,9 +7,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from xl_plugin.chemistry.masses import PROTON_DA
+from xl_plugin.files.text import StrPath, printable
 from xl_plugin.spectra.readers.peaks import LARGEST_VALUE, centroids, check_peak_count
 from xl_plugin.spectra.spectrum import Spectrum
-from xl_plugin.textfile import StrPath, printable
 
 _SCAN_PATTERNS = [
     re.compile(pattern, re.IGNORECASE | re.ASCII)

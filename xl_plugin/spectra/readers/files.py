@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from xl_plugin.errors import InputCorruptError, InputEmptyError, InputNotReadableError, SettingsError
-from xl_plugin.textfile import BLOCK_SIZE, StrPath, excerpt, open_text
+from xl_plugin.files.text import BLOCK_SIZE, StrPath, excerpt, open_text
 
 _VENDOR_ENDINGS = (".raw", ".d", ".wiff", ".wiff2", ".baf", ".tdf", ".tdf_bin", ".yep", ".lcd")
 _THERMO_MARK = "Finnigan"

@@ -3,12 +3,12 @@
 import math
 import re
 
-from xl_plugin.arrays import Floats
+from xl_plugin.compiled.arrays import Floats
 from xl_plugin.errors import InputCorruptError
+from xl_plugin.files.text import StrPath, excerpt, read_records
 from xl_plugin.spectra.readers.collector import Collector, activation_in_filter, activation_named, scan_number
 from xl_plugin.spectra.readers.text_fields import charges_in, fields_of, labels_and_peaks, number, sort_lines
 from xl_plugin.spectra.spectrum import Spectrum
-from xl_plugin.textfile import StrPath, excerpt, read_records
 
 _BEGIN = re.compile(r"\n[^\S\n]*+(?i:BEGIN[^\S\n]+IONS)")
 _END = re.compile(r"\n[^\S\n]*+(?i:END[^\S\n]+IONS)")

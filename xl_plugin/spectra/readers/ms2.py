@@ -4,13 +4,13 @@ import logging
 import math
 import re
 
-from xl_plugin.arrays import Floats
 from xl_plugin.chemistry.masses import PROTON_DA
+from xl_plugin.compiled.arrays import Floats
 from xl_plugin.errors import InputCorruptError
+from xl_plugin.files.text import StrPath, excerpt, read_records
 from xl_plugin.spectra.readers.collector import Collector, activation_named
 from xl_plugin.spectra.readers.text_fields import PEAK_LINE_START, charges_in, labels_and_peaks, number
 from xl_plugin.spectra.spectrum import Spectrum
-from xl_plugin.textfile import StrPath, excerpt, read_records
 
 _SCAN_START = re.compile(r"\n[^\S\n]*+S(?!\S)")
 _LINE_KINDS = ("S", "Z", "H", "I", "D")

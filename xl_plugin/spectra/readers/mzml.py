@@ -7,15 +7,15 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from xl_plugin.arrays import Floats
+from xl_plugin.compiled.arrays import Floats
 from xl_plugin.errors import InputCorruptError
+from xl_plugin.files.text import StrPath
+from xl_plugin.files.xml import read_elements
 from xl_plugin.spectra.readers.binary_arrays import damaged_peaks, decode_array
 from xl_plugin.spectra.readers.collector import Collector, activation_in_filter, activation_named, scan_number
 from xl_plugin.spectra.readers.surveys import Survey, Surveys
 from xl_plugin.spectra.readers.text_fields import charges_in, number
 from xl_plugin.spectra.spectrum import Spectrum
-from xl_plugin.textfile import StrPath
-from xl_plugin.xmlfile import read_elements
 
 _MS_LEVEL, _MS1_SPECTRUM = "MS:1000511", "MS:1000579"
 _CENTROID, _PROFILE, _NEGATIVE_SCAN = "MS:1000127", "MS:1000128", "MS:1000129"

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from xl_plugin import limits
-from xl_plugin.arrays import Floats
+from xl_plugin.compiled.arrays import Floats
 from xl_plugin.errors import InputCorruptError
+from xl_plugin.files import limits
 
 LARGEST_VALUE = float(np.finfo(np.float32).max)
 _FEWEST_PROFILE_POINTS = 10

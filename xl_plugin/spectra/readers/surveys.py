@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from xl_plugin.arrays import Floats
+from xl_plugin.compiled.arrays import Floats
 from xl_plugin.spectra.readers.peaks import centroids
 from xl_plugin.spectra.spectrum import SURVEY_WINDOW_MZ
 

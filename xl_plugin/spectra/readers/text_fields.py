@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from xl_plugin import limits
-from xl_plugin.arrays import Floats
+from xl_plugin.compiled.arrays import Floats
 from xl_plugin.errors import InputCorruptError
+from xl_plugin.files import limits
+from xl_plugin.files.text import excerpt
 from xl_plugin.spectra.readers.peaks import check_peak_count
-from xl_plugin.textfile import excerpt
 
 _COMMENT_MARKS = ("#", ";", "!", "/")
 PEAK_LINE_START = re.compile(r"\n[^\S\n]*+[\d.+-]")

@@ -1,0 +1,194 @@
+"""A chain's program: the rows of the folded table that add up to its score, found once for all spectra.
+
+Breaking a bond before the link site gives a linear N-terminal fragment, and after it a C-terminal one. The bonds
+outside a form's first and last site are the same whichever is linked, so one program serves all its sites:
+
+    header | n shared rows
+    and for each further site:  header | n times (row if linked further on, row if linked before)
+
+A header holds the site's penalty, then n from bit COUNT_BIT, and in the first the further sites from bit SITES_BIT.
+
+The first rows of the table are the priors, one for each penalty. Then come its sections, each with one row for
+each mass bin that some fragment falls in.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from xl_plugin.chemistry.masses import WATER_DA
+from xl_plugin.compiled.arrays import Bools, Floats, Ints
+from xl_plugin.compiled.jit import int64, kernel, small
+from xl_plugin.compiled.vectors import WORD_BYTES
+from xl_plugin.database.digestion import MAX_LENGTH
+from xl_plugin.database.forms import (
+    CARRIES_MONO_LINK,
+    MAX_PENALTY,
+    NO_SITE,
+    PeptideIndex,
+    fetch_residues,
+    find_sites,
+    weigh_residues,
+)
+
+PRIOR_ROWS = MAX_PENALTY + 1
+N_SIDE, C_SIDE = 0, 1
+NO_STUBS = -1
+COUNT_BIT, SITES_BIT = 6, 15
+_LADDER_ROOM = 256
+LOOK_AHEAD = 40
+"""Programs end with this many spare words, so that rows can be fetched ahead of their use."""
+
+
+class RowMap(NamedTuple):
+    """The mass grid, and the row of each bin. Bin i is centred on (i / scale)²: narrow where fragments are light.
+
+    Section 2 * class + side holds linear fragments together with their linked complements. Each set of stubs has
+    as many sections again for the fragments that carry them, and one for whole chains.
+    """
+
+    scale: float
+    bins: int
+    bond_classes: Ints
+    """[letter before, letter after]."""
+    class_count: int
+    rows: Ints
+    """[section * bins + bin]: its row, or for a bin that is not used, the next row."""
+
+
+@small
+def _bin(row_map: RowMap, mass_da: float) -> int:
+    return int64(np.int32(min(np.sqrt(max(mass_da, 0.0)) * row_map.scale + 0.5, row_map.bins - 1.0)))
+
+
+@small
+def weigh_prefixes(index: PeptideIndex, form: int, masses_da: Floats) -> int:
+    """Write the mass of the first 1, 2, ... residues, and return the length."""
+    length, total_da = weigh_residues(index, form, masses_da), 0.0
+    for position in range(length):
+        total_da += masses_da[position]
+        masses_da[position] = total_da
+    return length
+
+
+class Ladder(NamedTuple):
+    """Working room for the fragments of one form."""
+
+    prefixes_da: Floats
+    keys: Ints
+    """[side, bond - 1]: the fragment's place in `RowMap.rows`. With stubs it is as many sections further on."""
+
+
+@kernel
+def new_ladder() -> Ladder:
+    return Ladder(np.zeros(_LADDER_ROOM), np.empty((2, _LADDER_ROOM), np.uint32))
+
+
+@small
+def climb(index: PeptideIndex, row_map: RowMap, form: int, ladder: Ladder) -> int:
+    """Fill a ladder, and return the form's length."""
+    length, prefixes_da = weigh_prefixes(index, form, ladder.prefixes_da), ladder.prefixes_da
+    whole_da, n_keys, c_keys = prefixes_da[length - 1] + WATER_DA, ladder.keys[N_SIDE], ladder.keys[C_SIDE]
+    # Going on to a round number of bonds keeps the square roots in vector instructions.
+    for bond in range((length + 14) // 16 * 16):
+        n_keys[bond] = _bin(row_map, prefixes_da[bond])
+        c_keys[bond] = _bin(row_map, whole_da - prefixes_da[bond]) + row_map.bins
+    letters = index.proteome.residues[index.forms.starts[form] :]
+    for bond in range(length - 1 if row_map.class_count > 1 else 0):
+        offset = 2 * int64(row_map.bond_classes[letters[bond], letters[bond + 1]]) * row_map.bins
+        n_keys[bond] += offset
+        c_keys[bond] += offset
+    return length
+
+
+@small
+def _whole_key(row_map: RowMap, stub_section: int, ladder: Ladder, length: int) -> int:
+    section = stub_section + 2 * row_map.class_count
+    return section * row_map.bins + _bin(row_map, ladder.prefixes_da[length - 1] + WATER_DA)
+
+
+@small
+def fetch_form(index: PeptideIndex, form: int) -> None:
+    fetch_residues(index.proteome, index.forms.starts[min(form, len(index.forms.starts) - 1)])
+
+
+@kernel
+def mark_used_bins(
+    index: PeptideIndex, row_map: RowMap, stub_sections: Ints, used: Bools, start: int, stop: int
+) -> None:
+    """Mark the bins of every fragment of a range of forms."""
+    ladder = new_ladder()
+    for form in range(start, stop):
+        fetch_form(index, form + 8)
+        length = climb(index, row_map, form, ladder)
+        for side in range(2):
+            for bond in range(length - 1):
+                # Reading first spares threads from taking cache lines from one another.
+                if not used[ladder.keys[side, bond]]:
+                    used[ladder.keys[side, bond]] = True
+        for place in range(len(stub_sections)):
+            used[_whole_key(row_map, stub_sections[place], ladder, length)] = True
+
+
+@kernel
+def measure_programs(
+    index: PeptideIndex, end: int, cleavable: bool, plain_only: bool, sizes: Ints, start: int, stop: int
+) -> Ints:
+    """Write the program length of a range of forms (0 without a site), and count their sites by penalty."""
+    penalties, places = np.empty(MAX_LENGTH, np.uint8), np.empty(MAX_LENGTH, np.uint8)
+    counts, rows_per_bond = np.zeros(PRIOR_ROWS, np.int64), 2 if cleavable else 1
+    for form in range(start, stop):
+        fetch_form(index, form + 8)
+        sizes[form] = 0
+        if plain_only and index.forms.flags[form] & CARRIES_MONO_LINK:
+            continue
+        sites, first, last, length = find_sites(index, form, end, penalties, places), -1, -1, index.forms.lengths[form]
+        for position in range(length if sites else 0):
+            if penalties[position] != NO_SITE:
+                first, last = position if first < 0 else first, position
+                counts[penalties[position]] += 1
+        if sites:
+            sizes[form] = sites + rows_per_bond * (int64(length) - 1 + last - first) + cleavable
+    return counts
+
+
+@small
+def _put(words: Ints, at: int, word: int) -> int:
+    for byte in range(WORD_BYTES):
+        words[np.uint64(at * WORD_BYTES + byte)] = word >> 8 * byte
+    return at + 1
+
+
+@kernel
+def write_programs(
+    index: PeptideIndex, row_map: RowMap, end: int, stub_section: int, forms: Ints, words: Ints, at: int
+) -> None:
+    """Write the programs of `forms` one after another, from word `at` on."""
+    penalties, places = np.empty(MAX_LENGTH, np.uint8), np.empty(MAX_LENGTH, np.uint8)
+    ladder, sites, cleavable = new_ladder(), np.empty(MAX_LENGTH, np.int64), stub_section != NO_STUBS
+    keys, rows, stub_rows = ladder.keys, row_map.rows, row_map.rows[max(stub_section, 0) * row_map.bins :]
+    for chain in range(len(forms)):
+        fetch_form(index, forms[min(chain + 8, len(forms) - 1)])
+        find_sites(index, forms[chain], end, penalties, places)
+        length, site_count = climb(index, row_map, forms[chain], ladder), 0
+        for position in range(length):
+            sites[site_count] = position
+            site_count += penalties[position] != NO_SITE
+        header = at
+        at += 1
+        for side in range(2):
+            first, stop = (0, sites[0]) if side == N_SIDE else (sites[site_count - 1], length - 1)
+            for bond in range(first, stop):
+                at = _put(words, at, rows[keys[side, bond]])
+                if cleavable:
+                    at = _put(words, at, stub_rows[keys[1 - side, bond]])
+        if cleavable:
+            at = _put(words, at, rows[_whole_key(row_map, stub_section, ladder, length)])
+        _put(words, header, penalties[sites[0]] + (at - header - 1 << COUNT_BIT) + (site_count - 1 << SITES_BIT))
+        for site in range(1, site_count):
+            count = (sites[site] - sites[site - 1]) * (2 if cleavable else 1)
+            at = _put(words, at, penalties[sites[site]] + (count << COUNT_BIT))
+            for bond in range(sites[site - 1], sites[site]):
+                at = _put(words, _put(words, at, rows[keys[N_SIDE, bond]]), rows[keys[C_SIDE, bond]])
+                if cleavable:
+                    at = _put(words, _put(words, at, stub_rows[keys[C_SIDE, bond]]), stub_rows[keys[N_SIDE, bond]])

@@ -1,0 +1,1 @@
+"""Opens text and XML, however they were saved, within limits."""

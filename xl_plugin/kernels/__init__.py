@@ -1,1 +1,0 @@
-"""All compiled code: functions on flat arrays, with no input, output or hooks."""

@@ -1,0 +1,1 @@
+"""What a linear search of the same spectra tells ours."""
