@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from xl_plugin.model.tuning import TUNING
+
 os.environ["OPENMS_DISABLE_UPDATE_CHECK"] = "ON"
 
 settings.register_profile(
@@ -28,3 +30,17 @@ def schemas(real_data):
     if not folder.is_dir():
         pytest.skip("no schemas: they belong in a folder 'reference' beside the real spectra")
     return folder
+
+
+@pytest.fixture
+def tune():
+    """`tune("priors", unknown=0.9)` changes tuned numbers for one test."""
+    before = {name: section.copy() for name, section in vars(TUNING).items()}
+
+    def change(section, **values):
+        for name, value in values.items():
+            getattr(TUNING, section)[name] = value
+
+    yield change
+    for name, section in before.items():
+        change(name, **{field: section[field] for field in section.dtype.names})

@@ -1,16 +1,20 @@
 """Digestion, modifications and link sites in plain Python: the twin of the peptide index."""
 
+import math
 import re
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import combinations
 
 from xl_plugin.chemistry.enzymes import enzyme_patterns
 from xl_plugin.chemistry.masses import RESIDUES_DA, WATER_DA
 from xl_plugin.chemistry.modifications import look_up
-from xl_plugin.database import forms as penalties
+from xl_plugin.chemistry.products import Anchor
+from xl_plugin.database.forms import PENALTY_NATS
 from xl_plugin.database.protein import Protein, ProteinDatabase
+from xl_plugin.model.tuning import TUNING
 
+PENALTIES = TUNING.peptides
 _CUTS_AFTER = {"Trypsin": "KR", "Lys-C": "K", "glutamyl endopeptidase": "DE"}
 _CUTS_BEFORE = {"Lys-N": "K", "Asp-N": "D"}
 
@@ -143,6 +147,20 @@ class PlainDigest:
                             found[sequence, tuple(sorted(shifts))] = form
         return found
 
+    @cache  # noqa: B019
+    def prior_total(self, anchors):
+        """The summed priors of all chains of one anchor, or without one, of all unlinked peptides."""
+        penalties = [penalty for form in self.forms.values() for penalty in form.sites(*anchors or [Anchor()]).values()]
+        return max(sum(math.exp(-PENALTY_NATS * penalty) for penalty in penalties), 1)
+
+    def shared_share(self, *forms):
+        """The share of all residues in the smallest protein that holds all these forms, counted with its decoys."""
+        proteins = self.database.proteins
+        names, lengths = [item.decoy_of or item.accession for item in proteins], [len(p.sequence) for p in proteins]
+        shared = set.intersection(*({names[protein] for protein, _ in form.peptide.occurrences} for form in forms))
+        sizes = (sum(length for name, length in zip(names, lengths, strict=True) if name == own) for own in shared)
+        return min(sizes, default=math.inf) / sum(lengths)
+
     def in_order_of(self, index):
         """The plain form behind each form of the index."""
         return [self.forms[key] for key in form_keys(index)]
@@ -170,10 +188,10 @@ class Form:
     def penalty(self):
         explained = sum(self.digest.explains_a_missed_cut(self.peptide, place) for place in self.mono_link)
         return (
-            penalties.MISSED_CLEAVAGE_PENALTY * (min(len(self.peptide.missed), 4) - explained)
-            + penalties.SEMI_PENALTY * (not self.peptide.is_specific)
-            + penalties.MODIFICATION_PENALTY * len(self.variable)
-            + penalties.MONO_LINK_PENALTY * len(self.mono_link)
+            PENALTIES.missed_cleavage * (min(len(self.peptide.missed), PENALTIES.most_missed_cleavages) - explained)
+            + PENALTIES.semi_specific * (not self.peptide.is_specific)
+            + PENALTIES.modification * len(self.variable)
+            + PENALTIES.mono_link * len(self.mono_link)
         )
 
     def sites(self, anchor):
@@ -182,9 +200,9 @@ class Form:
             return {} if self.mono_link else {0: self.penalty}
         found = {}
         for place in set(self.peptide.places) - {*self.variable, *self.mono_link}:
-            for sites, extra in ((anchor.sites, 0), (anchor.side_sites, penalties.SIDE_SITE_PENALTY)):
+            for sites, extra in ((anchor.sites, 0), (anchor.side_sites, PENALTIES.side_site)):
                 if self.digest.binds(self.peptide, sites, place):
-                    relief = penalties.MISSED_CLEAVAGE_PENALTY * self.digest.explains_a_missed_cut(self.peptide, place)
+                    relief = PENALTIES.missed_cleavage * self.digest.explains_a_missed_cut(self.peptide, place)
                     position, penalty = self.peptide.position(place), max(self.penalty + extra - relief, 0)
                     found[position] = min(penalty, found.get(position, penalty))
         return found

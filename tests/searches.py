@@ -8,13 +8,14 @@ import numpy as np
 
 from xl_plugin import Settings
 from xl_plugin.candidates.folding import FoldedTable
+from xl_plugin.candidates.method import choose_method
 from xl_plugin.chemistry.masses import PROTON_DA, RESIDUES_DA, WATER_DA
 from xl_plugin.engine.batch import search_batch
-from xl_plugin.engine.plan import choose_method, make_plan
+from xl_plugin.engine.indexing import build_space
 from xl_plugin.engine.search import run_search
 from xl_plugin.model.calibration import Calibration
+from xl_plugin.model.match_rows import match_columns
 from xl_plugin.simulate import Design, Instrument
-from xl_plugin.spectra.prepare import Preparer
 from xl_plugin.spectra.spectrum import Spectrum
 
 CLEAN = Instrument(isotope_error_shares=(1.0,), co_isolated_share=0.0, noise_peaks=20)
@@ -34,8 +35,8 @@ def searched(simulation, ending=".mgf", **values):
 def rows_of(spectra, database, **values):
     """The rows for spectra in memory, without calibration or error rates."""
     method = choose_method(Settings(**values))
-    plan, preparer = make_plan(method, database), Preparer(method.settings, method.cleavable, Calibration())
-    columns = search_batch(plan, FoldedTable(plan), preparer, spectra)
+    space = build_space(method, database)
+    columns = match_columns(method.rules, search_batch(space, FoldedTable(space), Calibration(), spectra))
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 

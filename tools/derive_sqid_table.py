@@ -16,10 +16,10 @@ import pandas as pd
 from xl_plugin import Settings, search
 from xl_plugin.chemistry.modifications import parse_modifications
 from xl_plugin.model.calibration import Calibration
+from xl_plugin.model.observing import calibrated_preparer
 from xl_plugin.scorers import sqid
 from xl_plugin.scorers.ion_matching import match_ions
 from xl_plugin.simulate.plain_ions import LinkedChain, candidate_ions
-from xl_plugin.spectra.prepare import Preparer
 from xl_plugin.spectra.readers import read_spectra
 from xl_plugin.spectra.spectrum import Spectrum
 
@@ -31,7 +31,7 @@ def bonds(folder: Path) -> Iterator[dict[str, object]]:
     """The bonds of each distinct pair and charge, from its best spectrum, so that no abundant pair dominates."""
     settings, spectra = Settings(), list[Spectrum]()
     read_spectra(folder / "spectra.mgf", spectra.append, Counter())
-    by_index, preparer = {item.index: item for item in spectra}, Preparer(settings, False, Calibration())
+    by_index, preparer = {item.index: item for item in spectra}, calibrated_preparer(settings, False, Calibration())
     matches = search(folder / "spectra.mgf", folder / "proteins.fasta", settings)
     accepted = matches.query("type == 'cross-link' and decoys == 0 and q_value <= 0.01")
     best = accepted.sort_values("score", ascending=False).drop_duplicates(["peptide_a", "peptide_b", "charge"])

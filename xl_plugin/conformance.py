@@ -76,8 +76,8 @@ def check_scorer(scorer: AdditiveScorer | PairScorer, settings: Settings | None 
     for spectrum in _spectra():
         scores = scores_of(spectrum, pairs)
         _require(np.array_equal(scores, scores_of(spectrum, pairs)), case, "gave other scores when called again")
-        alone = np.concatenate([scores_of(spectrum, [pair]) for pair in pairs])
-        _require(np.allclose(scores, alone), case, "gave scores that depend on the other candidates of the batch")
+        one_by_one = np.concatenate([scores_of(spectrum, [pair]) for pair in pairs])
+        _require(np.allclose(scores, one_by_one), case, "gave scores that depend on the other candidates of the batch")
         is_clear = len(spectrum.mz) > 2
         _require(not is_clear or scores[0] > scores[1:].max(), case, "did not rank the true pair of a spectrum first")
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.plain_digest import database_of
-from tests.plain_scores import FAMILIES, Folded, random_scorer
+from tests.plain_sums import FAMILIES, Folded, random_scorer
 from xl_plugin import PairScorer, PairScores
 from xl_plugin.candidates.pair_scoring import score_entries
 from xl_plugin.chemistry.masses import SERIES_SHIFT_DA, WATER_DA
@@ -57,7 +57,7 @@ def test_each_entry_is_listed_at_all_its_sites_and_keeps_its_best(family):
 
     entries = np.column_stack([candidates["product"], candidates["forms"]])
     scored = score_entries(
-        folded.plan, folded.plan.peptides.index, PairScorer("sum", score), folded.precursors[0].spectrum, entries
+        folded.space, folded.space.peptides.index, PairScorer("sum", score), folded.precursors[0].spectrum, entries
     )
     for number, *forms in entries.tolist():
         linkages = list(plain_linkages(folded.rules.products[number], [folded.forms[n] for n in forms if n >= 0]))

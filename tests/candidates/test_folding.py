@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.plain_digest import database_of
-from tests.plain_scores import FAMILIES, Folded, random_scorer
+from tests.plain_sums import FAMILIES, Folded, random_scorer
 from xl_plugin import AdditiveScorer, IonWeights
 from xl_plugin.compiled.vectors import LANES
 from xl_plugin.database.digestion import MAX_LENGTH
@@ -19,7 +19,7 @@ DATABASE = database_of(["MSKCDEAKPGCRTEKMCDK"])
 def assert_equals_plain_scoring(folded):
     table, compared = folded.table, 0
     for number, anchor in enumerate(folded.rules.anchors):
-        chains = folded.plan.chain_index.lists[number].chains
+        chains = folded.space.chain_index.lists[number].chains
         for lane in range(len(folded.precursors)):
             expected = [folded.chain_score(lane, folded.forms[form], anchor) for form in chains.forms]
             assert table.scores(number, lane, np.arange(len(expected))).tolist() == expected

@@ -2,12 +2,14 @@
 
 from itertools import combinations_with_replacement, product
 
+import numpy as np
 import pytest
 
 from tests.plain_digest import database_of
-from tests.plain_scores import FAMILIES, Folded, random_scorer
-from xl_plugin.candidates import lane as lane_module
-from xl_plugin.candidates.singles import NONE
+from tests.plain_sums import FAMILIES, Folded, random_scorer
+from xl_plugin.candidates.records import FOUND, append_new
+from xl_plugin.database.forms import NONE
+from xl_plugin.model.tuning import TUNING
 
 DATABASE = database_of(["MSKCDEAKPGCRTEKCDK", "ACEGKDCSRGKECAK"])
 MASSES_DA = [1250.0, 1600.0, 2300.0]
@@ -51,8 +53,8 @@ def test_the_fast_path_equals_brute_force(family, lazy):
 
 
 @pytest.mark.parametrize("family", ["plain", "unlike ends"])
-def test_the_model_also_gets_the_best_pairs_within_a_protein_and_of_a_chain_with_itself(family, monkeypatch):
-    monkeypatch.setattr(lane_module, "_FAMILY_LEADERS", 10_000)
+def test_the_model_also_gets_the_best_pairs_within_a_protein_and_of_a_chain_with_itself(family, tune):
+    tune("candidates", strongest_chains=10_000)
     values = {"algorithm_candidates": 1, "precursor_mass_tolerance": 60.0, "algorithm_link_types": ("cross-link",)}
     folded = Folded(DATABASE, random_scorer(5), MASSES_DA[1:], **values, **FAMILIES[family])
     families = [{protein % 2 for protein, _ in form.peptide.occurrences} for form in folded.forms]
@@ -61,6 +63,14 @@ def test_the_model_also_gets_the_best_pairs_within_a_protein_and_of_a_chain_with
         ranked = ranked_by_brute_force(folded, lane, item)
         within = [entry for entry in ranked if families[entry[1]] & families[entry[2]]]
         copies = [entry for entry in ranked if entry[1] == entry[2] and item.anchors[0] == item.anchors[1]]
-        expected = {*ranked[:1], *within[: lane_module._FAMILY_PAIRS_KEPT], *copies[:1]}
+        expected = {*ranked[:1], *within[: TUNING.candidates.same_protein_pairs_kept], *copies[:1]}
         assert len(expected) > 2
         assert sorted(candidates_of(folded, lane, 0)) == sorted(expected)
+
+
+def test_a_candidate_that_is_found_twice_is_kept_once():
+    found, count = np.empty(9, FOUND), 0
+    for number, best in ((0, [[9, 1, 2], [8, 1, 3]]), (0, [[8, 1, 3], [7, 2, 3]]), (1, [[6, 1, 2]])):
+        count = append_new(found, count, number, np.array(best), 0.5)
+    kept = [(item["product"], item["scorer_score"], *item["forms"]) for item in found[:count]]
+    assert kept == [(0, 4.5, 1, 2), (0, 4, 1, 3), (0, 3.5, 2, 3), (1, 3, 1, 2)]

@@ -9,11 +9,14 @@ from hypothesis import strategies as st
 
 from tests.plain_digest import PlainDigest, database_of, form_keys
 from xl_plugin import Settings
+from xl_plugin.candidates.method import choose_method
 from xl_plugin.database.digestion import DECOY, MAX_LENGTH
-from xl_plugin.database.forms import NO_SITE, PENALTY_NATS, find_sites, weigh_residues
+from xl_plugin.database.forms import PENALTY_NATS, write_residue_masses
 from xl_plugin.database.origins import shared_family_share
 from xl_plugin.database.peptides import index_peptides
-from xl_plugin.engine.plan import choose_method, make_plan
+from xl_plugin.database.sites import NO_SITE, find_sites
+from xl_plugin.engine.indexing import build_space
+from xl_plugin.model.tuning import TUNING
 
 # Few and short pieces, so that peptides recur: in targets and decoys, at termini and inside, with I and with L.
 sequences = st.lists(st.sampled_from([*"MKKRPCDESILQX", "AK", "MK", "GIK", "GLK"]), min_size=1, max_size=9).map("".join)
@@ -50,7 +53,7 @@ searches = st.builds(
 
 def indexed(database, search):
     method = choose_method(search)
-    return index_peptides(database, method.rules, method.settings), PlainDigest(database, method)
+    return index_peptides(database, method.rules, method.settings, TUNING.peptides), PlainDigest(database, method)
 
 
 def sites_of(index, form, anchor):
@@ -68,7 +71,7 @@ def assert_equals_plain_digest(database, search):
     assert (np.diff(index.forms.masses_da) >= 0).all()
     for number, form in enumerate(plain.in_order_of(index)):
         assert abs(index.forms.masses_da[number] - form.mass_da) < 1e-6
-        assert abs(residues_da[: weigh_residues(index, number, residues_da)] - form.residues_da).max() < 1e-9
+        assert abs(residues_da[: write_residue_masses(index, number, residues_da)] - form.residues_da).max() < 1e-9
         assert index.forms.penalties[number] == form.penalty
         assert bool(index.forms.flags[number] & DECOY) == form.peptide.is_decoy
         own = slice(*origins.firsts[index.forms.peptides[number] :][:2])
@@ -136,10 +139,10 @@ def test_the_order_of_forms_is_blind_to_which_protein_is_the_decoy():
 @given(databases)
 def test_chain_lists_and_families_hold_the_forms_with_a_site(database):
     method = choose_method(Settings(cross_linker_name=("EDC",), peptide_min_size=2, peptide_min_mass=0))
-    plan = make_plan(method, database)
-    forms, targets = PlainDigest(database, method).in_order_of(plan.peptides.index), len(database.proteins) // 2
+    space = build_space(method, database)
+    forms, targets = PlainDigest(database, method).in_order_of(space.peptides.index), len(database.proteins) // 2
     families = [{protein % targets for protein, _ in form.peptide.occurrences} for form in forms]
-    for anchor, listed in zip(method.rules.anchors, plan.chain_index.lists, strict=True):
+    for anchor, listed in zip(method.rules.anchors, space.chain_index.lists, strict=True):
         chains, penalties = listed.chains, [penalty for form in forms for penalty in form.sites(anchor).values()]
         assert chains.forms.tolist() == [number for number, form in enumerate(forms) if form.sites(anchor)]
         assert listed.site_count == len(penalties)
@@ -149,7 +152,10 @@ def test_chain_lists_and_families_hold_the_forms_with_a_site(database):
             members = chains.family_chains[chains.family_firsts[family] : chains.family_firsts[family + 1]].tolist()
             assert members == sorted(members)
             assert set(members) == {chain for chain, form in enumerate(chains.forms) if family in families[form]}
-    lengths, peptides = [len(item.sequence) for item in database.proteins[:targets]], plan.peptides.index.forms.peptides
+    lengths, peptides = (
+        [len(item.sequence) for item in database.proteins[:targets]],
+        space.peptides.index.forms.peptides,
+    )
     for a, b in zip(range(len(forms)), reversed(range(len(forms))), strict=True):
         share = min((lengths[family] / sum(lengths) for family in families[a] & families[b]), default=math.inf)
-        assert shared_family_share(plan.peptides.origins, peptides[a], peptides[b]) == pytest.approx(share)
+        assert shared_family_share(space.peptides.origins, peptides[a], peptides[b]) == pytest.approx(share)

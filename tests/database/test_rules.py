@@ -1,12 +1,9 @@
 """The products that a chemistry can make, and the chemistries that are refused."""
 
-import math
-
 import pytest
 
 from xl_plugin import Settings
-from xl_plugin.chemistry.products import TYPE_PRIORS
-from xl_plugin.engine.plan import choose_method
+from xl_plugin.candidates.method import choose_method
 from xl_plugin.errors import SettingsError
 
 
@@ -27,12 +24,9 @@ def test_the_masses_that_products_add():
     assert added_da("cross-link", modifications_fixed=("+28 (K)",)) == [138.0681, 110.0681, 82.0681]
 
 
-def test_linkers_with_like_sites_share_chain_lists_and_each_type_keeps_its_prior():
+def test_linkers_with_like_sites_share_chain_lists():
     several = rules(cross_linker_name=("DSS", "DSS-d12", "EDC"))
     assert len(several.anchors) == 2
-    for kind in Settings().algorithm_link_types:
-        priors = [math.exp(item.log_prior) for item in several.products if item.type == kind]
-        assert sum(priors) == pytest.approx(TYPE_PRIORS[kind])
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import xl_plugin
-from xl_plugin.engine import search as engine
+from xl_plugin.engine import dispatch
 from xl_plugin.engine.workers import Searcher
 from xl_plugin.simulate import Design, Simulation, simulate
 from xl_plugin.simulate.files import write_fasta, write_mgf
@@ -50,4 +50,4 @@ class Batches:
             return search(searcher, batch)
 
         monkeypatch.setattr(Searcher, "__call__", counted)
-        monkeypatch.setattr(engine, "BATCH_SPECTRA", SPECTRA_A_BATCH)
+        monkeypatch.setattr(dispatch, "BATCH_SPECTRA", SPECTRA_A_BATCH)

@@ -167,9 +167,9 @@ def test_the_tool_keeps_it_until_the_outputs_are_written(experiment, batches, tm
 # Each search is a fork of a process that has loaded the kernels, which spares ten start-ups.
 KILLED_TEN_TIMES = """
 import os, pathlib, random, signal, sys, time
-from xl_plugin.engine import search
+from xl_plugin.engine import dispatch
 from xl_plugin.topp.search_tool import main
-search.BATCH_SPECTRA = 1
+dispatch.BATCH_SPECTRA = 1
 arguments, chance, kept = sys.argv[1:], random.Random(1), pathlib.Path("resumed.tsv.checkpoint")
 assert main([*arguments, "-out_tsv", "unbroken.tsv"]) == 0
 arguments += ["-out_tsv", "resumed.tsv", "-threads", "2"]

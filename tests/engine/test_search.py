@@ -15,6 +15,7 @@ import xl_plugin
 from xl_plugin import Settings
 from xl_plugin.columns import MATCH_COLUMNS
 from xl_plugin.database.protein import Protein
+from xl_plugin.engine import dispatch
 from xl_plugin.engine import search as engine
 from xl_plugin.engine.search import run_search
 from xl_plugin.errors import MissingParameterError, SettingsError
@@ -34,7 +35,7 @@ def test_simulated_cross_links_are_found(experiment, unbroken):
 
 @pytest.mark.parametrize(("threads", "batch_spectra"), [(1, 1), (2, 5), (7, 16), (0, 64)])
 def test_threads_and_batches_change_nothing(experiment, unbroken, monkeypatch, threads, batch_spectra):
-    monkeypatch.setattr(engine, "BATCH_SPECTRA", batch_spectra)
+    monkeypatch.setattr(dispatch, "BATCH_SPECTRA", batch_spectra)
     assert_same(experiment.search(threads=threads), unbroken)
 
 
@@ -92,7 +93,7 @@ def test_impossible_arguments_are_refused(experiment):
 
 
 def test_the_bar_ends_full_and_shows_only_on_request(experiment, batches, tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(engine, "tqdm", lambda **options: tqdm(**options | {"delay": 0}))
+    monkeypatch.setattr(dispatch, "tqdm", lambda **options: tqdm(**options | {"delay": 0}))
     batches.limit = 4
     with pytest.raises(KeyboardInterrupt):
         experiment.search(checkpoint=tmp_path / "kept")
@@ -105,13 +106,13 @@ def test_compiling_is_announced_once_and_only_when_it_happens(experiment, unbrok
     caplog.clear()
     experiment.search()
     assert "Compiling" not in caplog.text
-    make_plan = engine.make_plan
+    build_space = engine.build_space
 
     def compiling_plan(*arguments):
         assert numba.njit(lambda: 1)() + numba.njit(lambda: 2)() == 3
-        return make_plan(*arguments)
+        return build_space(*arguments)
 
-    monkeypatch.setattr(engine, "make_plan", compiling_plan)
+    monkeypatch.setattr(engine, "build_space", compiling_plan)
     experiment.search()
     assert caplog.text.count("Compiling the search kernels") == 1
 

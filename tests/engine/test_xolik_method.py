@@ -11,7 +11,7 @@ from tests.plain_digest import database_of
 from tests.searches import clear_design, rows_of
 from xl_plugin.candidates.folding import FoldedTable
 from xl_plugin.candidates.lane import Lane
-from xl_plugin.model.evalues import SAMPLE_SIZE
+from xl_plugin.model.tuning import TUNING
 from xl_plugin.plugins import registry
 from xl_plugin.simulate import random_proteins, simulate
 
@@ -68,7 +68,7 @@ def test_one_protein_fills_the_sample_and_e_values_are_seeded_by_the_spectrum(mo
     monkeypatch.setattr(Lane, "sample", watched)
     simulation, database = experiment(1)
     rows = rows_of(simulation.spectra, database, **XOLIK)
-    assert sizes == [SAMPLE_SIZE] * 8
+    assert sizes == [TUNING.evalues.sample_size] * 8
     renamed = [replace(spectrum, index=99, scan=7, spectrum_id="other") for spectrum in simulation.spectra[::-1]]
     scores = [row["search_score"] for row in rows]
     assert scores == [row["search_score"] for row in rows_of(renamed, database, **XOLIK)][::-1]

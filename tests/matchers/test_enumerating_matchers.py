@@ -54,8 +54,7 @@ def plain_best_in_bins(chains, masses, score_of, width):
 
 @given(pairings())
 def test_partner_windows_hold_the_pairs_that_fit(pairing):
-    window = pairing.mass_da - pairing.tolerance_da, pairing.mass_da + pairing.tolerance_da
-    starts, counts = partner_windows(pairing.masses_a, pairing.masses_b, pairing.same_list, *window)
+    starts, counts = partner_windows(pairing.masses_a, pairing.masses_b, pairing.same_list, pairing.window_da)
     assert [(a, starts[a] + n) for a in range(len(starts)) for n in range(counts[a])] == fitting(pairing)
 
 

@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 from tests.searches import CLEAN, clear_design, searched
+from xl_plugin.chemistry.fragments import LINEAR, SERIES
 from xl_plugin.model import ion_model as im
-from xl_plugin.model.calibration import ISOTOPE_ERRORS, Calibration
+from xl_plugin.model.calibration import Calibration
 from xl_plugin.simulate import random_proteins, simulate
+from xl_plugin.spectra.prepare import ISOTOPE_ERRORS
 
 
 def learned(spectra=80, values=None, **instrument):
@@ -28,7 +30,7 @@ def test_simulated_offsets_and_spreads_are_recovered(precursor_ppm, fragment_ppm
 def test_isotope_errors_and_the_ions_that_are_seen_are_learned():
     calibration, _ = learned(isotope_error_shares=(0.3, 0.7), values={"ions_c_ions": True})
     assert calibration.isotope_shares[ISOTOPE_ERRORS.index(1)] == pytest.approx(0.7, abs=0.15)
-    c, y = (calibration.seen_logits()[im.SERIES.index(letter), im.LINEAR, im.ORDINARY].max() for letter in "cy")
+    c, y = (calibration.seen_logits()[SERIES.index(letter), LINEAR, im.ORDINARY].max() for letter in "cy")
     assert c < -2 and y > 0
 
 

@@ -9,12 +9,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from xl_plugin import Settings
-from xl_plugin.candidates.programs import C_SIDE, N_SIDE
+from xl_plugin.chemistry.fragments import C_SIDE, FIRST_STUB, LINEAR, LINKED, N_SIDE, SERIES, series_mask
 from xl_plugin.chemistry.masses import PROTON_DA, RESIDUES_DA, SERIES_SHIFT_DA, WATER_DA
-from xl_plugin.model import ion_model as im
 from xl_plugin.model import ions as kernels
-from xl_plugin.model.calibration import Calibration, ion_model
-from xl_plugin.model.ions import PLAIN, Chain, Fragmentation, chain_evidence, list_ions, new_ion_list
+from xl_plugin.model.calibration import Calibration
+from xl_plugin.model.chain_evidence import Claims, chain_evidence
+from xl_plugin.model.ion_model import Observation
+from xl_plugin.model.ions import PLAIN, ChainLayout, ions_at, list_ions, new_ion_list
+from xl_plugin.model.observing import ion_model
+from xl_plugin.model.tuning import TUNING
 from xl_plugin.spectra.peaks import describe_peaks
 
 MODEL = ion_model(Calibration(), Settings())
@@ -22,16 +25,14 @@ LOAD_DA, CHARGE = 1234.567, 3
 
 
 def plain_ions(peptide, site, series, stubs_da):
-    """m/z by (bond, series, form, charge). Bond 0 is the whole chain."""
+    """m/z by (bond, series, cargo, charge). Bond 0 is the whole chain."""
     residues_da = [RESIDUES_DA[letter] for letter in peptide]
-    stubs = list(enumerate(stubs_da, im.FIRST_STUB))
-    masses_da = {(0, "M", form): sum(residues_da) + WATER_DA + stub_da for form, stub_da in stubs}
+    stubs = list(enumerate(stubs_da, FIRST_STUB))
+    masses_da = {(0, "M", cargo): sum(residues_da) + WATER_DA + stub_da for cargo, stub_da in stubs}
     for bond, letter in product(range(1, len(peptide)), series):
         bare_da = sum(residues_da[:bond]) if letter in "abc" else sum(residues_da[bond:]) + WATER_DA
-        for form, extra_da in (
-            [(im.LINKED, LOAD_DA), *stubs] if (site < bond) == (letter in "abc") else [(im.LINEAR, 0)]
-        ):
-            masses_da[bond, letter, form] = bare_da + SERIES_SHIFT_DA[letter] + extra_da
+        for cargo, extra_da in [(LINKED, LOAD_DA), *stubs] if (site < bond) == (letter in "abc") else [(LINEAR, 0)]:
+            masses_da[bond, letter, cargo] = bare_da + SERIES_SHIFT_DA[letter] + extra_da
     return {(*key, z): mass_da / z + PROTON_DA for key, mass_da in masses_da.items() for z in range(1, CHARGE + 1)}
 
 
@@ -42,31 +43,28 @@ def cases(draw):
     site, series = draw(st.integers(0, len(peptide) - 1)), draw(st.sampled_from(["by", "cz", "abcxyz"]))
     expected, random = plain_ions(peptide, site, series, stubs_da), np.random.default_rng(draw(st.integers(0, 999)))
     mz = np.sort([2.0, 4000.0, *(mz * random.normal(1, 12e-6) for mz in expected.values() if random.random() < 0.35)])
-    peaks = describe_peaks(mz, random.uniform(1, 9, len(mz)), random.integers(0, CHARGE, len(mz)))
+    peaks = describe_peaks(mz, random.uniform(1, 9, len(mz)), random.integers(0, CHARGE, len(mz)), TUNING.peaks)
     prefixes_da = np.cumsum([RESIDUES_DA[letter] for letter in peptide])
     residues, total_da = (
         np.frombuffer(bytearray(peptide, "ascii"), np.uint8),
         float(prefixes_da[-1] + WATER_DA + LOAD_DA),
     )
-    chain = Chain(residues, prefixes_da, 0, len(peptide) - 1, np.array(stubs_da, float), total_da, 9, True)
-    return Fragmentation(peaks, MODEL, im.series_mask(series), draw(st.booleans()), CHARGE), chain, site, expected
-
-
-def ions_at(found, low_site, high_site):
-    ions = found.ions[: found.size[0]]
-    return ions[np.where(ions["linear_side"] == N_SIDE, ions["bond"] <= low_site, ions["bond"] > high_site)]
+    chain = ChainLayout(residues, prefixes_da, 0, len(peptide) - 1, np.array(stubs_da, float), total_da, 9, True)
+    return Observation(peaks, MODEL, series_mask(series), draw(st.booleans()), CHARGE), chain, site, expected
 
 
 @given(cases())
 def test_every_ion_is_listed_and_matched_if_a_peak_of_its_charge_is_within_the_tolerance(case):
-    (how, chain, site, expected), found = case, new_ion_list()
-    list_ions(how, chain, found, True)
+    (observation, chain, site, expected), found = case, new_ion_list(True)
+    list_ions(observation, chain, found)
     listed = {}
     for ion in ions_at(found, site, site):
-        fits = (abs(how.peaks.mz / ion["mz"] - 1) <= 20e-6) & np.isin(how.peaks.charges, (0, ion["charge"]))
+        fits = (abs(observation.peaks.mz / ion["mz"] - 1) <= 20e-6) & np.isin(
+            observation.peaks.charges, (0, ion["charge"])
+        )
         assert fits[ion["peak"]] if ion["peak"] >= 0 else not fits.any()
         if ion["variant"] == PLAIN:
-            listed[ion["bond"], im.SERIES[ion["series"]], ion["form"], ion["charge"]] = ion["mz"]
+            listed[ion["bond"], SERIES[ion["series"]], ion["cargo"], ion["charge"]] = ion["mz"]
     assert listed == pytest.approx(expected, abs=1e-9)
 
 
@@ -78,17 +76,19 @@ def plain_evidence(found, length, sites, taken):
         ratios[ion["bond"]] *= (1 if ion["peak"] in used else ion["ratio"]) / ion["missing"]
         used.add(ion["peak"])
     open_bonds = [bond for bond in range(1, length) if not sites[0] < bond <= sites[1]]
-    site_fit = sum(math.log(1 - im.CLEAVED_SHARE + im.CLEAVED_SHARE * ratios[bond]) for bond in open_bonds)
+    site_fit = sum(
+        math.log(1 - TUNING.ions.cleaved_share + TUNING.ions.cleaved_share * ratios[bond]) for bond in open_bonds
+    )
     for bond in range(1, length):
         coincidence = found.coincidences[sides[bond], bond]
         ratios[bond] = 1 / (coincidence + (1 - coincidence) / ratios[bond]) if bond in open_bonds else 1
     total = 0.0
-    for quality, share in zip(kernels._QUALITIES, kernels._QUALITY_SHARES, strict=True):
+    for quality, share in zip(TUNING.ions.qualities, TUNING.ions.quality_shares, strict=True):
         for cleaved in product((True, False), repeat=length):
             chances = [quality if is_cleaved else 1 - quality for is_cleaved in cleaved]
             for bond in range(1, length):
                 repeats = cleaved[bond] == cleaved[bond - 1]
-                chances[bond] += kernels._STICKINESS * (repeats - chances[bond])
+                chances[bond] += TUNING.ions.stickiness * (repeats - chances[bond])
                 chances[bond] *= ratios[bond] if cleaved[bond] else 1
             total += share * math.prod(chances)
     return math.log(total), site_fit, used - set(taken)
@@ -96,11 +96,11 @@ def plain_evidence(found, length, sites, taken):
 
 @given(cases(), st.integers(0, 3), st.sets(st.integers(0, 30)))
 def test_the_evidence_is_a_sum_over_all_patterns_of_cleavage_with_each_peak_used_once(case, loop, taken):
-    (how, chain, site, _), found = case, new_ion_list()
-    list_ions(how, chain, found, False)
-    length, peaks = len(chain.residues), np.arange(len(how.peaks.mz))
+    (observation, chain, site, _), found = case, new_ion_list(False)
+    list_ions(observation, chain, found)
+    length, peaks = len(chain.residues), np.arange(len(observation.peaks.mz))
     sites, own, others = (site, min(site + loop, length - 1)), 0 * peaks, 5 * np.isin(peaks, list(taken))
-    evidence, _, site_fit = chain_evidence(found, length, sites, own, others, (7, 5))
+    evidence, _, site_fit = chain_evidence(found, length, sites, Claims(own, 7, others, 5), TUNING.ions)
     expected, expected_fit, claimed = plain_evidence(found, length, sites, taken)
     assert (evidence, site_fit) == pytest.approx((expected, expected_fit), abs=1e-9)
     assert set(np.flatnonzero(own == 7)) - taken == claimed
@@ -111,8 +111,8 @@ def test_the_pieces_with_two_bonds_broken_are_claimed_unless_they_hold_the_link(
     residues_da = np.array([RESIDUES_DA[letter] for letter in "GWASHYVDFMEPR"])
     pieces = {residues_da[a:b].sum() + PROTON_DA: range(a, b) for a, b in combinations(range(14), 2)}
     mz, claims = np.sort([*pieces]), np.zeros(len(pieces), np.int64)
-    peaks = describe_peaks(mz, np.ones(len(mz)), 0 * claims)
-    how = Fragmentation(peaks, MODEL, im.series_mask("by"), True, CHARGE)
-    kernels.claim_internal_ions(how, residues_da.cumsum(), site, claims, 1)
-    short = {key: piece for key, piece in pieces.items() if 2 <= len(piece) <= kernels._LONGEST_INTERNAL}
+    peaks = describe_peaks(mz, np.ones(len(mz)), 0 * claims, TUNING.peaks)
+    observation = Observation(peaks, MODEL, series_mask("by"), True, CHARGE)
+    kernels.claim_internal_ions(observation, residues_da.cumsum(), site, claims, 1)
+    short = {key: piece for key, piece in pieces.items() if 2 <= len(piece) <= TUNING.ions.longest_internal}
     assert set(mz[claims == 1]) == {key for key, piece in short.items() if not {0, site, 12} & set(piece)}

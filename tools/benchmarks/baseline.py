@@ -5,11 +5,12 @@ import time
 import numba
 import numpy as np
 
-from xl_plugin.candidates.programs import fetch_form, weigh_prefixes
+from xl_plugin.candidates.programs import fetch_form
+from xl_plugin.candidates.space import SearchSpace
 from xl_plugin.chemistry.masses import N_TERMINAL_SERIES, PROTON_DA, WATER_DA
 from xl_plugin.database.digestion import MAX_LENGTH
-from xl_plugin.database.forms import NO_SITE, find_sites
-from xl_plugin.engine.plan import Plan
+from xl_plugin.database.forms import write_prefix_masses
+from xl_plugin.database.sites import NO_SITE, find_sites
 from xl_plugin.matchers.pairing import best_pairs
 from xl_plugin.spectra.prepare import Precursor
 
@@ -25,7 +26,7 @@ def _score_chains(index, forms, weights, highest_charges, precursor_da):
     for chain, form in enumerate(forms):
         fetch_form(index, forms[min(chain + 8, len(forms) - 1)])
         find_sites(index, form, 0, penalties, places)
-        length, best = weigh_prefixes(index, form, prefixes_da), -(2**40)
+        length, best = write_prefix_masses(index, form, prefixes_da), -(2**40)
         for site in range(length):
             if penalties[site] == NO_SITE:
                 continue
@@ -43,20 +44,19 @@ def _score_chains(index, forms, weights, highest_charges, precursor_da):
     return scores
 
 
-def baseline_seconds(plan: Plan, precursor: Precursor) -> float:
+def baseline_seconds(space: SearchSpace, precursor: Precursor) -> float:
     """CPU time for one precursor mass and a linker with like ends. Laying out the weights is not counted."""
-    method, chains = plan.method, plan.chain_index.lists[0].chains
+    method, chains = space.method, space.chain_index.lists[0].chains
     weights, highest_charges = np.zeros((2, 2, precursor.spectrum.charge, _BINS), np.int16), np.zeros(2, np.int64)
     for steps in method.additive_scorer.weigh(precursor.spectrum, method.settings):
         (charge,), linked = steps.charges, int(steps.forms == ("linked",))
         values = np.pad(steps.weights, 1)[steps.edges_mz.searchsorted((np.arange(_BINS) + 0.5) * _BIN_MZ)]
         weights[int(steps.series not in N_TERMINAL_SERIES), linked, charge - 1] = np.rint(values * _STEPS_A_UNIT)
         highest_charges[linked] = max(highest_charges[linked], charge)
-    pair_da = precursor.sought_da - method.linkers[0].mass_da
-    window_da = (pair_da - precursor.tolerance_da, pair_da + precursor.tolerance_da)
+    window_da = precursor.window_da(method.linkers[0].mass_da)
     for count in (1, chains.masses_da.searchsorted(window_da[1] - chains.masses_da[0])):  # The first turn compiles.
         start = time.process_time()
-        scores = _score_chains(plan.peptides.index, chains.forms[:count], weights, highest_charges, precursor.mass_da)
+        scores = _score_chains(space.peptides.index, chains.forms[:count], weights, highest_charges, precursor.mass_da)
         masses_da = chains.masses_da[:count]
-        best_pairs(masses_da, scores, masses_da, scores, True, *window_da, method.settings.algorithm_candidates)
+        best_pairs(masses_da, scores, masses_da, scores, True, window_da, method.settings.algorithm_candidates)
     return time.process_time() - start

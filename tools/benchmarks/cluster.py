@@ -21,7 +21,7 @@ import psutil
 
 from tests.engine.loopback import LoopbackCluster
 from xl_plugin import Settings
-from xl_plugin.engine import cluster, search
+from xl_plugin.engine import cluster, dispatch, search
 from xl_plugin.engine.checkpoint import Checkpoint
 from xl_plugin.results.outputs import write_outputs
 from xl_plugin.simulate import Design, simulate
@@ -104,13 +104,16 @@ def measure(folder: Path, proteins: int, spectra: int) -> dict[str, float]:
 
 
 def report(totals: dict[str, float], spectra: int) -> dict[str, float]:
-    batches, sampled = spectra / search.BATCH_SPECTRA, min(spectra, search.sample_size(spectra)) / search.BATCH_SPECTRA
+    batches, sampled = (
+        spectra / dispatch.BATCH_SPECTRA,
+        min(spectra, search.sample_size(spectra)) / dispatch.BATCH_SPECTRA,
+    )
     worker, keeping = totals["main pass, worker"] / batches, totals["check-point, tool"] / (batches + sampled)
     scheduler, passing = (totals[f"replay, {party}"] / batches / REPLAYS for party in ("scheduler", "tool"))
     tool = passing + keeping
     reading, finish = (totals[f"{stage}, tool"] / batches for stage in ("read_runs", "finish"))
     start, learning = totals["first pass, worker"] - sampled * worker, totals["learn_calibration, tool"]
-    many = FILES * SPECTRA_A_FILE / search.BATCH_SPECTRA
+    many = FILES * SPECTRA_A_FILE / dispatch.BATCH_SPECTRA
     alone = many * (reading + finish) + FILES * learning + start
     searching = (many + FILES * sampled) * max(worker / WORKERS, scheduler, tool)
     return {

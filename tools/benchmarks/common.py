@@ -16,9 +16,11 @@ from typing import NamedTuple
 import numpy as np
 
 from xl_plugin import Settings
+from xl_plugin.candidates.method import choose_method
+from xl_plugin.candidates.space import SearchSpace
 from xl_plugin.database.decoys import load_database
-from xl_plugin.engine.plan import Plan, choose_method, make_plan
-from xl_plugin.engine.search import BATCH_SPECTRA
+from xl_plugin.engine.dispatch import BATCH_SPECTRA
+from xl_plugin.engine.indexing import build_space
 from xl_plugin.engine.workers import Batch, Searcher
 from xl_plugin.model.calibration import Calibration
 from xl_plugin.simulate.files import write_fasta
@@ -117,17 +119,17 @@ def spaced_batches(count: int, size: int = BATCH_SPECTRA) -> list[list[Spectrum]
     return [by_mass[(2 * number + 1) * len(by_mass) // (2 * count) :][:size] for number in range(count)]
 
 
-def plan_for(databases: Sequence[Path], settings: Settings) -> Plan:
-    return make_plan(choose_method(settings), load_database(databases, settings, []))
+def space_for(databases: Sequence[Path], settings: Settings) -> SearchSpace:
+    return build_space(choose_method(settings), load_database(databases, settings, []))
 
 
-def chain_count(plan: Plan) -> int:
-    return sum(chains.site_count for chains in plan.chain_index.lists)
+def chain_count(space: SearchSpace) -> int:
+    return sum(chains.site_count for chains in space.chain_index.lists)
 
 
-def ms_a_spectrum(plan: Plan, batches: Sequence[Sequence[Spectrum]]) -> float:
+def ms_a_spectrum(space: SearchSpace, batches: Sequence[Sequence[Spectrum]]) -> float:
     """CPU time from recorded spectrum to table row, on one thread, once the kernels are loaded."""
-    search = Searcher(plan)
+    search = Searcher(space)
     search(Batch(batches[0][:1], Calibration(), False))
     start = time.process_time()
     for spectra in batches:

@@ -11,12 +11,12 @@ from tests import truth
 from tools.benchmarks import common, plots
 from tools.benchmarks.common import DATA, print_row
 from xl_plugin import Settings
+from xl_plugin.candidates.family_pairs import strongest_chains
 from xl_plugin.candidates.folding import FoldedTable
-from xl_plugin.candidates.singles import strongest_chains
+from xl_plugin.candidates.space import SearchSpace
 from xl_plugin.compiled.vectors import LANES
-from xl_plugin.engine.plan import Plan
 from xl_plugin.model.calibration import Calibration
-from xl_plugin.spectra.prepare import Preparer
+from xl_plugin.model.observing import calibrated_preparer
 
 FOREIGN_COUNTS = (50, 200, 1000, 5000, 20_000)
 SCREENS = (250, 500)
@@ -25,11 +25,11 @@ FOREIGN = [common.ECOLI, *common.FUNGI[1:]]
 FOLDER = DATA / truth.POLII.folder
 
 
-def weaker_chain_ranks(plan: Plan, links: pd.DataFrame) -> np.ndarray:
+def weaker_chain_ranks(space: SearchSpace, links: pd.DataFrame) -> np.ndarray:
     """Each link's worse rank among single peptides by the additive score, from 0, or max(SCREENS) if beyond that."""
     spectra = {spectrum.index: spectrum for spectrum in common.load_spectra(FOLDER / "spectra.mgf")}
-    preparer, folded = Preparer(plan.method.settings, False, Calibration()), FoldedTable(plan)
-    rows, chains, ranks = links.to_dict("records"), plan.chain_index.lists[0].chains, []
+    preparer, folded = calibrated_preparer(space.method.settings, False, Calibration()), FoldedTable(space)
+    rows, chains, ranks = links.to_dict("records"), space.chain_index.lists[0].chains, []
     for start in range(0, len(rows), LANES):
         together = rows[start : start + LANES]
         readings = [
@@ -44,7 +44,7 @@ def weaker_chain_ranks(plan: Plan, links: pd.DataFrame) -> np.ndarray:
             )
             # The forms of one peptide count once, which is lenient to screening.
             order = list(
-                dict.fromkeys(plan.peptides.residues(form).replace("I", "L") for form in chains.forms[best[:, 1]])
+                dict.fromkeys(space.peptides.residues(form).replace("I", "L") for form in chains.forms[best[:, 1]])
             )
             wanted = [row[name].replace("I", "L") for name in ("peptide_a", "peptide_b")]
             ranks.append(max(order.index(peptide) if peptide in order else max(SCREENS) for peptide in wanted))
@@ -66,7 +66,7 @@ def main() -> None:
                 figures = truth.judged(DATA, case, matches, fdr)
                 row += [figures["accepted"] - figures["foreign"], figures["foreign"]]
             links = matches.query("type == 'cross-link' and decoys == 0 and q_value <= 0.01")
-            ranks = weaker_chain_ranks(common.plan_for([FOLDER / "proteins.fasta", foreign], Settings()), links)
+            ranks = weaker_chain_ranks(common.space_for([FOLDER / "proteins.fasta", foreign], Settings()), links)
             results.append(row + [round(100 * (ranks >= screen).mean()) for screen in SCREENS])
             print_row(count, *results[-1])
     true_strict, false_strict, true_lenient, false_lenient, *lost = np.array(results).T

@@ -15,11 +15,11 @@ _TABLE_MB = (0.016, 0.5, 8, 27, 512)
 
 
 def _arguments(table_mb: float) -> tuple:
-    rows = int(table_mb * 1e6) // (2 * LANES)
-    words = np.random.default_rng(1).integers(0, rows, (_CHAINS + LOOK_AHEAD, 1 + _ROWS_A_CHAIN), np.uint32)
+    stripes = int(table_mb * 1e6) // (2 * LANES)
+    words = np.random.default_rng(1).integers(0, stripes, (_CHAINS + LOOK_AHEAD, 1 + _ROWS_A_CHAIN), np.uint32)
     words[:, 0] = _ROWS_A_CHAIN << COUNT_BIT
-    padded = np.ones((rows + 1) * LANES, np.int16)
-    table = padded[-padded.ctypes.data % 64 // 2 :][: rows * LANES]
+    padded = np.ones((stripes + 1) * LANES, np.int16)
+    table = padded[-padded.ctypes.data % 64 // 2 :][: stripes * LANES]
     program_bytes = words.reshape(-1, 1).view(np.uint8)[:, :WORD_BYTES].ravel()
     best = np.zeros((LANES, _CHAINS // _BLOCK), np.int32)
     return table, program_bytes, _CHAINS, _BLOCK, best, np.empty(64 * LANES, np.int32)
@@ -34,7 +34,9 @@ def main() -> None:
             start = time.process_time()
             loop(*arguments)
             seconds.append(time.process_time() - start)
-        print(f"random rows of a {table_mb:g} MB table: {_CHAINS * _ROWS_A_CHAIN / min(seconds) / 1e6:,.0f} M a second")
+        print(
+            f"random stripes of a {table_mb:g} MB table: {_CHAINS * _ROWS_A_CHAIN / min(seconds) / 1e6:,.0f} M a second"
+        )
     (assembly,), (code,) = loop.inspect_asm().values(), loop.inspect_llvm().values()
     vector_steps = re.findall(r"\b(vpaddd|vpmovsxwd|vpmaxsd|saddw2?|smax)\s.*?([xyz]mm|\.4s)", assembly)
     print("vector instructions:", ", ".join(sorted({" ".join(step) for step in vector_steps})) or "NONE")

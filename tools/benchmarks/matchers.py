@@ -10,7 +10,8 @@ import numpy as np
 from tools.benchmarks import common, plots
 from tools.benchmarks.common import FUNGI, ms_a_spectrum, spaced_batches
 from xl_plugin import Settings
-from xl_plugin.engine.plan import Plan, choose_method
+from xl_plugin.candidates.method import choose_method
+from xl_plugin.candidates.space import SearchSpace
 
 PAPER = Settings(
     algorithm_scorer="xcorr",
@@ -34,12 +35,12 @@ MATCHERS = {
 MOST_FOR_EXHAUSTIVE, SLOPE_FROM, PROTEINS_FOR_TOLERANCES = 10_000, 2000, 10_000
 
 
-def _each_ms(plan: Plan, name: str, **changes: float) -> float:
+def _each_ms(space: SearchSpace, name: str, **changes: float) -> float:
     method = choose_method(replace(PAPER, **MATCHERS[name], **changes))
     if name == "deque":
-        return ms_a_spectrum(replace(plan, method=method), spaced_batches(4))
+        return ms_a_spectrum(replace(space, method=method), spaced_batches(4))
     if method.matcher.name != "exhaustive":
-        return ms_a_spectrum(replace(plan, method=method), spaced_batches(4, 4))
+        return ms_a_spectrum(replace(space, method=method), spaced_batches(4, 4))
     seconds = []
 
     def timed_match(*arguments: object) -> object:
@@ -49,7 +50,7 @@ def _each_ms(plan: Plan, name: str, **changes: float) -> float:
         return pairs
 
     timed = replace(method, matcher=replace(method.matcher, match=timed_match))
-    ms_a_spectrum(replace(plan, method=timed), spaced_batches(2, 1)[:1])
+    ms_a_spectrum(replace(space, method=timed), spaced_batches(2, 1)[:1])
     return seconds[-1] * 1e3
 
 
@@ -58,12 +59,12 @@ def main() -> None:
     by_size, by_tolerance = {name: {} for name in MATCHERS}, {}
     with tempfile.TemporaryDirectory() as folder:
         for count in PROTEINS:
-            plan = common.plan_for([common.write_proteins(Path(folder) / "part.fasta", FUNGI, count)], PAPER)
+            space = common.space_for([common.write_proteins(Path(folder) / "part.fasta", FUNGI, count)], PAPER)
             for name in MATCHERS:
                 if count <= MOST_FOR_EXHAUSTIVE or "exhaustive" not in name:
-                    by_size[name][count] = _each_ms(plan, name)
+                    by_size[name][count] = _each_ms(space, name)
             for name in list(MATCHERS)[:3] if count == PROTEINS_FOR_TOLERANCES else ():
-                by_tolerance[name] = [_each_ms(plan, name, precursor_mass_tolerance=ppm) for ppm in TOLERANCES_PPM]
+                by_tolerance[name] = [_each_ms(space, name, precursor_mass_tolerance=ppm) for ppm in TOLERANCES_PPM]
     left, right = plots.panels(2)
     for name, times_ms in by_size.items():
         slope = np.polyfit(*np.log([item for item in times_ms.items() if item[0] >= SLOPE_FROM]).T, 1)[0]

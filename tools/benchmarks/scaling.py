@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from tools.benchmarks import common
-from tools.benchmarks.common import FUNGI, LYSATE, measure_search, ms_a_spectrum, plan_for, write_mzxml
+from tools.benchmarks.common import FUNGI, LYSATE, measure_search, ms_a_spectrum, space_for, write_mzxml
 from tools.benchmarks.side_by_side import XOLIK_SPACE
 from xl_plugin import Settings
 from xl_plugin.engine.workers import Batch, Searcher, search_on_threads
@@ -25,7 +25,7 @@ def _spectra(folder: Path, count: int) -> Path:
 
 def threads(folder: Path) -> None:
     """Searching alone, with the default settings; then whole commands in Xolik's search space."""
-    searcher = Searcher(plan_for(LARGE, Settings()))
+    searcher = Searcher(space_for(LARGE, Settings()))
     batches = [Batch(spectra, Calibration(), False) for spectra in reversed(common.spaced_batches(10))]
     searcher(batches[-1])
     seconds = {}
@@ -80,11 +80,13 @@ def chemistry(folder: Path) -> None:
         print("The example plugin is not installed, so its scorer is left out.")
     each_ms = {}
     for name, values in variants.items():
-        each_ms[name] = ms_a_spectrum(plan_for([database], Settings(**values)), batches)
+        each_ms[name] = ms_a_spectrum(space_for([database], Settings(**values)), batches)
         print(f"{name}, 5,000 proteins: {each_ms[name]:.1f} ms a spectrum, {each_ms[name] / each_ms['DSS']:.2f} of DSS")
     for count in (500, 1500, 4500):
-        plan = plan_for([common.write_proteins(folder / "sda.fasta", LARGE, count)], Settings(cross_linker_name="SDA"))
-        print(f"SDA, {count:,} proteins: {ms_a_spectrum(plan, batches[:2]):.1f} ms a spectrum")
+        space = space_for(
+            [common.write_proteins(folder / "sda.fasta", LARGE, count)], Settings(cross_linker_name="SDA")
+        )
+        print(f"SDA, {count:,} proteins: {ms_a_spectrum(space, batches[:2]):.1f} ms a spectrum")
 
 
 def main() -> None:

@@ -11,7 +11,7 @@ from tools.benchmarks.baseline import baseline_seconds
 from tools.benchmarks.common import ECOLI, FUNGI, LYSATE, Cost, measure, measure_search, print_row, write_mzxml
 from xl_plugin import Settings
 from xl_plugin.model.calibration import Calibration
-from xl_plugin.spectra.prepare import Preparer
+from xl_plugin.model.observing import calibrated_preparer
 
 XOLIK_FLAGS = "--ms1tol 10 --ms2tol 0.02 --miss 2 --min 500 --max 5000 --xlmass 138.06808 --varmod M+15.994915"
 XOLIK_SPACE = "-precursor:corrections 0 -cross_linker:residue1 K -cross_linker:residue2 K -peptide:min_mass 500"
@@ -29,9 +29,9 @@ def _report(name: str, start_up: Cost, whole: Cost, spectra: int) -> float:
 def _baseline_ms(database: Path) -> float:
     sites = {"cross_linker_residue1": "K", "cross_linker_residue2": "K"}
     settings = Settings(precursor_corrections=0, peptide_min_mass=500, **sites)
-    plan, preparer = common.plan_for([database], settings), Preparer(settings, False, Calibration())
+    space, preparer = common.space_for([database], settings), calibrated_preparer(settings, False, Calibration())
     precursors = [preparer.precursors(spectrum)[0] for (spectrum,) in common.spaced_batches(8, 1)]
-    return 1e3 * mean(baseline_seconds(plan, precursor) for precursor in precursors)
+    return 1e3 * mean(baseline_seconds(space, precursor) for precursor in precursors)
 
 
 def main() -> None:

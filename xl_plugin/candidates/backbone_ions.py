@@ -2,25 +2,24 @@
 
 import numpy as np
 
-from xl_plugin.candidates.programs import C_SIDE, N_SIDE, weigh_prefixes
-from xl_plugin.candidates.singles import NONE
+from xl_plugin.candidates.space import ProductTable
+from xl_plugin.chemistry.fragments import C_SIDE, FIRST_STUB, LINEAR, LINKED, N_SIDE, SERIES, SERIES_SHIFTS_DA, WHOLE
 from xl_plugin.chemistry.masses import WATER_DA
 from xl_plugin.compiled.arrays import Floats, Ints
-from xl_plugin.compiled.jit import kernel, leaf
+from xl_plugin.compiled.jit import kernel
 from xl_plugin.database.digestion import MAX_LENGTH
-from xl_plugin.database.forms import NO_SITE, PeptideIndex, find_sites
-from xl_plugin.model import ion_model as im
-from xl_plugin.model.evidence import Products
+from xl_plugin.database.forms import NONE, PeptideIndex, write_prefix_masses
+from xl_plugin.database.sites import NO_SITE, find_sites
 
-_LETTERS = tuple(map(ord, im.SERIES))
+_LETTERS = tuple(map(ord, SERIES))
 
 
 @kernel
-def list_linkages(index: PeptideIndex, products: Products, entries: Ints) -> Ints:
-    """Rows (entry, site, site) for each way to link the entries (product, form, form). Sites count from 0."""
+def list_linkages(index: PeptideIndex, products: ProductTable, entries: Ints) -> Ints:
+    """Triples (entry, site, site) for each way to link the entries (product, form, form). Sites count from 0."""
     penalties, places = np.empty((2, MAX_LENGTH), np.uint8), np.empty(MAX_LENGTH, np.uint8)
     sites, counts = np.empty((2, MAX_LENGTH), np.int64), np.empty(2, np.int64)
-    rows = [(0, 0, 0)]
+    listed = [(0, 0, 0)]
     for entry in range(len(entries)):
         product = entries[entry, 0]
         for end in range(2):
@@ -35,29 +34,29 @@ def list_linkages(index: PeptideIndex, products: Products, entries: Ints) -> Int
         for one in sites[0, : counts[0]]:
             for other in sites[1, : counts[1]]:
                 if products.is_pair[product] or one != other or one == NONE:
-                    rows.append((entry, one, other))
-    linkages = np.empty((len(rows) - 1, 3), np.int64)
+                    listed.append((entry, one, other))
+    linkages = np.empty((len(listed) - 1, 3), np.int64)
     for place in range(len(linkages)):
-        linkages[place, 0], linkages[place, 1], linkages[place, 2] = rows[place + 1]
+        linkages[place, 0], linkages[place, 1], linkages[place, 2] = listed[place + 1]
     return linkages
 
 
-@leaf
+@kernel
 def write_ions(
     index: PeptideIndex,
-    products: Products,
+    products: ProductTable,
     entries: Ints,
     linkages: Ints,
     series_mask: int,
-    prefixes_da: Floats,
     labels: Ints,
     masses_da: Floats,
 ) -> int:
     """Count the ions, and write as many as there is room for.
 
-    The rows of `labels` are candidate, chain, bond, series, form, residue before and residue after.
+    The lines of `labels` are candidate, chain, bond, series, cargo, residue before and residue after.
     """
     count, forms, residues = 0, index.forms, index.proteome.residues
+    prefixes_da = np.empty(MAX_LENGTH)
     for candidate in range(len(linkages)):
         entry = linkages[candidate, 0]
         product, total_da = entries[entry, 0], products.added_masses_da[entries[entry, 0]]
@@ -67,7 +66,7 @@ def write_ions(
         is_loop = chains == 1 and linkages[candidate, 2] != NONE
         for chain in range(chains):
             form, anchor = entries[entry, 1 + chain], products.anchors[product, chain]
-            start, length = forms.starts[form], weigh_prefixes(index, form, prefixes_da)
+            start, length = forms.starts[form], write_prefix_masses(index, form, prefixes_da)
             one, other = linkages[candidate, 1 + chain], linkages[candidate, 2 if is_loop else 1 + chain]
             chain_da, is_linked = prefixes_da[length - 1] + WATER_DA, one != NONE
             first_stub = stop_stub = 0
@@ -77,19 +76,19 @@ def write_ions(
                 if min(one, other) < bond <= max(one, other):
                     continue
                 linked_side = NONE if not is_linked else C_SIDE if bond <= one else N_SIDE
-                for series in range(im.WHOLE):
+                for series in range(WHOLE):
                     side = series // 3
                     bare_da = prefixes_da[bond - 1] if side == N_SIDE else chain_da - prefixes_da[bond - 1]
                     for stub in range(first_stub - 1, stop_stub if side == linked_side else first_stub):
                         if series_mask >> series & 1 and count < len(masses_da):
-                            ion_form, extra_da = im.LINEAR, 0.0
+                            cargo, extra_da = LINEAR, 0.0
                             if stub >= first_stub:
-                                ion_form, extra_da = im.FIRST_STUB, products.stubs_da[stub]
+                                cargo, extra_da = FIRST_STUB, products.stubs_da[stub]
                             elif side == linked_side:
-                                ion_form, extra_da = im.LINKED, total_da - chain_da
-                            masses_da[count] = bare_da + extra_da + im.SERIES_SHIFTS_DA[series]
+                                cargo, extra_da = LINKED, total_da - chain_da
+                            masses_da[count] = bare_da + extra_da + SERIES_SHIFTS_DA[series]
                             labels[0, count], labels[1, count], labels[2, count] = candidate, chain, bond
-                            labels[3, count], labels[4, count] = _LETTERS[series], ion_form
+                            labels[3, count], labels[4, count] = _LETTERS[series], cargo
                             labels[5, count], labels[6, count] = residues[start + bond - 1], residues[start + bond]
                         count += series_mask >> series & 1
     return count

@@ -9,11 +9,10 @@ from itertools import product
 import numpy as np
 
 from xl_plugin.candidates import programs
-from xl_plugin.candidates.programs import NO_STUBS, PRIOR_ROWS, RowMap
-from xl_plugin.candidates.singles import Chains
+from xl_plugin.candidates.programs import NO_STUBS, PRIOR_STRIPES, Chains, StripeMap
 from xl_plugin.chemistry.masses import RESIDUES_DA
 from xl_plugin.chemistry.products import Anchor
-from xl_plugin.compiled.arrays import Ints
+from xl_plugin.compiled.arrays import Ints, Tuning
 from xl_plugin.compiled.vectors import WORD_BYTES
 from xl_plugin.database.forms import PENALTY_NATS
 from xl_plugin.database.memory import require_room
@@ -21,6 +20,8 @@ from xl_plugin.database.origins import chains_by_family
 from xl_plugin.database.parallel import in_parts
 from xl_plugin.database.peptides import Peptides
 from xl_plugin.errors import SettingsError
+from xl_plugin.settings import Settings
+from xl_plugin.spectra.tolerances import fragment_tolerances
 
 MAX_BOND_CLASSES = 8
 _BYTES_PER_CHAIN = 40
@@ -38,15 +39,15 @@ class ChainList:
 
 @dataclass(frozen=True, eq=False)
 class ChainIndex:
-    row_map: RowMap
+    stripe_map: StripeMap
     stub_sections: dict[tuple[float, ...], int]
     """The first section of each set of stubs."""
     lists: tuple[ChainList, ...]
     """By anchor."""
 
     @property
-    def row_count(self) -> int:
-        return int(self.row_map.rows[-1]) + 1
+    def stripe_count(self) -> int:
+        return int(self.stripe_map.stripes[-1]) + 1
 
 
 def index_chains(
@@ -58,24 +59,31 @@ def index_chains(
     stub_sections = {stubs: 2 * class_count + place * (2 * class_count + 1) for place, stubs in enumerate(stub_sets)}
     scale = 2 * math.sqrt(1000) / bin_width_da
     bins = int(math.sqrt(peptides.index.forms.masses_da[-1:].sum()) * scale) + 2
-    row_map = RowMap(scale, bins, classes, class_count, np.empty(0, np.uint32))
+    stripe_map = StripeMap(scale, bins, classes, class_count, np.empty(0, np.uint32))
 
     used = np.zeros((2 * class_count + len(stub_sets) * (2 * class_count + 1), bins), np.bool_)
     first_sections = np.array([*stub_sections.values()], np.int64)
-    mark = partial(programs.mark_used_bins, peptides.index, row_map, first_sections, used.ravel())
+    mark = partial(programs.mark_used_bins, peptides.index, stripe_map, first_sections, used.ravel())
     in_parts(threads, len(peptides.index.forms.starts), mark)
     for section in stub_sections.values():
         used[section : section + 2 * class_count] = used[: 2 * class_count]
-    row_map = row_map._replace(rows=np.cumsum(np.append(PRIOR_ROWS, used), dtype=np.uint32))
-    if row_map.rows[-1] >= 256**WORD_BYTES:
+    stripe_map = stripe_map._replace(stripes=np.cumsum(np.append(PRIOR_STRIPES, used), dtype=np.uint32))
+    if stripe_map.stripes[-1] >= 256**WORD_BYTES:
         raise SettingsError(
             "The score table would be too large. Widen -fragment:mass_tolerance, or name fewer linkers."
         )
     lists = []
     for number, anchor in enumerate(anchors):
         stub_section = stub_sections.get(anchor.stub_masses_da, NO_STUBS)
-        lists.append(_chain_list(peptides, row_map, number, stub_section, anchor == Anchor(), threads))
-    return ChainIndex(row_map, stub_sections, tuple(lists))
+        lists.append(_chain_list(peptides, stripe_map, number, stub_section, anchor == Anchor(), threads))
+    return ChainIndex(stripe_map, stub_sections, tuple(lists))
+
+
+def grid_width_da(settings: Settings, tuning: Tuning) -> float:
+    """The width of the mass grid's bins at 1,000 Da. `tuning` is [candidates]."""
+    narrowest_da = min(tolerance.da(1000.0) for tolerance in fragment_tolerances(settings))
+    finest_da, coarsest_da = tuning.grid_width_limits_da.tolist()
+    return float(min(max(narrowest_da * tuning.grid_width_share, finest_da), coarsest_da))
 
 
 def bond_classes(bond_class: Callable[[str, str], int] | None) -> Ints:
@@ -89,7 +97,7 @@ def bond_classes(bond_class: Callable[[str, str], int] | None) -> Ints:
 
 
 def _chain_list(
-    peptides: Peptides, row_map: RowMap, anchor: int, stub_section: int, unlinked: bool, threads: int
+    peptides: Peptides, stripe_map: StripeMap, anchor: int, stub_section: int, unlinked: bool, threads: int
 ) -> ChainList:
     index = peptides.index
     sizes = np.empty(len(index.forms.starts), np.uint16)
@@ -104,7 +112,9 @@ def _chain_list(
     words = np.zeros(word_bytes, np.uint8)
 
     def write(start: int, stop: int) -> None:
-        programs.write_programs(index, row_map, anchor, stub_section, forms[start:stop], words, program_starts[start])
+        programs.write_programs(
+            index, stripe_map, anchor, stub_section, forms[start:stop], words, program_starts[start]
+        )
 
     in_parts(threads, len(forms), write)
     chains = Chains(index.forms.masses_da[forms], forms, words, program_starts[:-1], family_firsts, family_chains)

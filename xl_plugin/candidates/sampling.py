@@ -3,8 +3,8 @@
 import numpy as np
 
 from xl_plugin.compiled.arrays import Floats, Ints
+from xl_plugin.compiled.bisection import first_beyond, first_reaching
 from xl_plugin.compiled.jit import kernel
-from xl_plugin.matchers.pairing import first_beyond, first_reaching
 
 
 @kernel

@@ -69,3 +69,8 @@ class Tolerance:
         if self.unit == "ppm":
             return mass * self.value * 1e-6
         return np.full(mass.shape, self.value) if isinstance(mass, np.ndarray) else self.value
+
+
+def mass_window_da(mass_da: float, tolerance_da: float) -> tuple[float, float]:
+    """The lowest and the highest mass that fit a precursor, both included."""
+    return mass_da - tolerance_da, mass_da + tolerance_da

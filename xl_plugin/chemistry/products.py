@@ -1,14 +1,11 @@
 """What the linkers can make of peptides: every kind of product that competes for a spectrum."""
 
-import math
-from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations_with_replacement, product
 
 from xl_plugin.chemistry.crosslinker import ANY_RESIDUE, Crosslinker, LinkerEnd
-
-TYPE_PRIORS = {"linear": 0.3, "mono-link": 0.25, "loop-link": 0.05, "cross-link": 0.4, "non-covalent": 0.02}
+from xl_plugin.settings import LINK_TYPES
 
 
 @dataclass(frozen=True)
@@ -28,7 +25,6 @@ class Product:
     linker: str
     link_mass_da: float
     anchors: tuple[Anchor, ...]
-    log_prior: float = 0.0
 
     @property
     def is_pair(self) -> bool:
@@ -51,9 +47,7 @@ def list_products(linkers: Sequence[Crosslinker], types: Sequence[str], fixed_da
         like_ends = anchors_a == anchors_b
         for pair in combinations_with_replacement(anchors_a, 2) if like_ends else product(anchors_a, anchors_b):
             found += [Product(kind, linker.name, linker.mass_da, pair) for kind in ("loop-link", "cross-link")]
-    wanted = [item for kind in TYPE_PRIORS if kind in types for item in dict.fromkeys(found) if item.type == kind]
-    rivals = Counter(item.type for item in wanted)
-    return [replace(item, log_prior=math.log(TYPE_PRIORS[item.type] / rivals[item.type])) for item in wanted]
+    return [item for kind in LINK_TYPES if kind in types for item in dict.fromkeys(found) if item.type == kind]
 
 
 def _anchors(end: LinkerEnd, fixed_da: Mapping[str, float]) -> list[Anchor]:

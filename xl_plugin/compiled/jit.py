@@ -24,7 +24,7 @@ def compiled_sources(package: Path = Path(__file__).parents[1]) -> list[Path]:
     """The files that compiled code is made from: those with kernels, and those whose constants kernels read."""
     with_kernels = (path for path in package.rglob("*.py") if f"from {__name__} import".encode() in path.read_bytes())
     with_constants = (package / "chemistry" / name for name in ("masses.py", "fragments.py"))
-    return sorted({*with_kernels, *package.glob("compiled/*.py"), *filter(Path.exists, with_constants)})
+    return sorted({*with_kernels, *package.glob("compiled/*.py"), *with_constants})
 
 
 @cache
@@ -81,7 +81,10 @@ def kernel(function: Function) -> Function:
 
 
 def leaf(function: Function) -> Function:
-    """A kernel that makes no arrays. It skips reference counting, which threads would contend for."""
+    """A kernel that makes no arrays. It skips reference counting, which threads would contend for.
+
+    So only another leaf may take an array that it returns: any other caller would free that array.
+    """
     return _compiled(function, _nrt=False)
 
 

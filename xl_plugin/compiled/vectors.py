@@ -1,4 +1,4 @@
-"""A row of LANES integers held in vector registers.
+"""A stripe of LANES integers held in vector registers.
 
 These are plain LLVM vector operations, which become AVX-512, AVX2, SSE or NEON as the processor allows.
 """
@@ -11,11 +11,11 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 LANES = 32
-"""An int16 row is then one cache line."""
+"""An int16 stripe is then one cache line."""
 
 RUN = 32
 WORD_BYTES = 3
-"""Programs are most of the memory of a search, and three bytes can number 16 million rows."""
+"""Programs are most of the memory of a search, and three bytes can number 16 million stripes."""
 
 _NARROW = ir.VectorType(ir.IntType(16), LANES)
 _WIDE = ir.VectorType(ir.IntType(32), LANES)
@@ -48,25 +48,25 @@ def zero_lanes(typing_context: Any) -> Any:
 
 
 @intrinsic
-def load_row(typing_context: Any, table: Any, row: Any) -> Any:
-    """A row of an int16 table, widened to int32 so that no sum of rows can overflow."""
+def load_stripe(typing_context: Any, table: Any, stripe: Any) -> Any:
+    """A stripe of an int16 table, widened to int32 so that no sum of stripes can overflow."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.sext(builder.load(_address(context, builder, signature, arguments, _NARROW), align=2), _WIDE)
 
-    return _lanes(table, row), generate
+    return _lanes(table, stripe), generate
 
 
 @intrinsic
-def store_row(typing_context: Any, table: Any, row: Any, lanes: Any) -> Any:
-    """Write a row of an int16 or int32 table."""
+def store_stripe(typing_context: Any, table: Any, stripe: Any, lanes: Any) -> Any:
+    """Write a stripe of an int16 or int32 table."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         narrow = table.dtype.bitwidth == 16
         value = builder.trunc(arguments[2], _NARROW) if narrow else arguments[2]
         builder.store(value, _address(context, builder, signature, arguments, value.type), align=2)
 
-    return types.none(table, row, lanes), generate
+    return types.none(table, stripe, lanes), generate
 
 
 @intrinsic

@@ -8,6 +8,7 @@ import pandas as pd
 from xl_plugin.columns import FEATURE_PREFIX
 from xl_plugin.compiled.arrays import Bools, Floats, Ints
 from xl_plugin.errors import SettingsError
+from xl_plugin.model.tuning import TUNING
 
 SELF, INTRA, INTER = LINK_CLASSES = ("self", "intra", "inter")
 TWO_DRAW_CLASSES = (INTRA, INTER, "non-covalent")
@@ -15,7 +16,6 @@ TWO_DRAW_CLASSES = (INTRA, INTER, "non-covalent")
 
 ODDS_COLUMN = f"{FEATURE_PREFIX}odds"
 """The log odds that a match is right. The search gives them whatever it ranks by."""
-SURE_ODDS, _HOPELESS_ODDS = 4.0, -5.0
 
 
 def estimate_fdr(matches: pd.DataFrame, *, score: str = "score", decoy_ratio: float = 1.0) -> pd.DataFrame:
@@ -54,8 +54,8 @@ def least_errors(matches: pd.DataFrame) -> Floats:
     odds = matches.get(ODDS_COLUMN)
     if odds is None or "search_score" not in matches:
         return np.zeros(len(matches))
-    has_sure_match = odds.groupby(matches["fdr_class"].to_numpy()).transform("max") >= SURE_ODDS
-    least = np.where(has_sure_match, np.clip(odds / _HOPELESS_ODDS, 0, 1), np.exp(-np.logaddexp(0, odds)))
+    has_sure_match = odds.groupby(matches["fdr_class"].to_numpy()).transform("max") >= TUNING.odds.sure
+    least = np.where(has_sure_match, np.clip(odds / TUNING.odds.hopeless, 0, 1), np.exp(-np.logaddexp(0, odds)))
     return np.where(odds == matches["search_score"], least, 0.0)
 
 
@@ -78,9 +78,9 @@ class ErrorCounts:
     def error_probabilities(self) -> Floats:
         """For each row, the false targets gained for each target gained, made to rise as scores fall.
 
-        Half a decoy is imagined above the best match, since seeing none does not make a match certain.
+        Part of a decoy is imagined above the best match, since seeing none does not make a match certain.
         """
-        targets, false = _lower_hull(self.targets, self.false + 0.5 / self.decoy_ratio)
+        targets, false = _lower_hull(self.targets, self.false + TUNING.odds.imagined_decoys / self.decoy_ratio)
         slopes = np.append(np.diff(false) / np.diff(targets), 1)
         # A step with no target of its own belongs with the next target below it.
         reached = self.targets + (np.diff(self.targets, prepend=0) == 0)

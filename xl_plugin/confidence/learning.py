@@ -12,19 +12,12 @@ from xl_plugin.chemistry.masses import PROTON_DA
 from xl_plugin.columns import feature_names
 from xl_plugin.compiled.arrays import Bools, Floats, Ints
 from xl_plugin.confidence.fdr import INTER, INTRA, count_errors
+from xl_plugin.model.tuning import TUNING
 
 GROUPS = {"cross-links": (INTRA, INTER), "single peptides": ("linear", "mono-link", "loop-link")}
 """The classes that share a model."""
-FEWEST_EXAMPLES = 100
-"""Of decoys, and of accepted targets, that a group needs."""
-JUDGED_RATES = (0.005, 0.01, 0.02, 0.03, 0.05)
-FOLDS = 3
-FOLD_WIDTH_DA = 16.008
-"""Precursors within one such band of masses share a fold, so a repeated peptide pair cannot vouch for itself."""
-FEATURE_PENALTY = 2.0
-"""One over the prior variance of the weight of a standardised feature."""
-_BASE_PENALTY = 0.1
-_MOST_STEPS = 25
+_MOST_STEPS, _SMALLEST_GAIN_NATS = 25, 0.01
+_TUNING = TUNING.learning
 
 
 def learned_scores(matches: pd.DataFrame, decoy_ratio: float) -> tuple[Floats, str]:
@@ -49,17 +42,17 @@ def _learn(matches: pd.DataFrame, decoy_ratio: float) -> tuple[Floats, str]:
     fixed = matches["search_score"].to_numpy(float)
     decoys = matches["decoys"].to_numpy()
     classes = matches["fdr_class"].to_numpy(str)
-    if (decoys == 1).sum() < FEWEST_EXAMPLES:
+    if (decoys == 1).sum() < _TUNING.fewest_examples:
         return fixed, "the fixed score for {} (too few decoys to learn from)"
     accepted = _mean_accepted(fixed, decoys, classes, decoy_ratio)
-    if accepted < FEWEST_EXAMPLES:
+    if accepted < _TUNING.fewest_examples:
         return fixed, "the fixed score for {} (too few confident matches to learn from)"
 
     features = matches[sorted(feature_names(matches.columns))].to_numpy(float)
     masses_da = (matches["precursor_mz"].to_numpy() - PROTON_DA) * matches["charge"].to_numpy()
     # Sums depend on their order in the last digit, so the rows get an order that only their content decides.
     order = np.lexsort((decoys, fixed, masses_da))
-    folds = (masses_da[order] // FOLD_WIDTH_DA).astype(int) % FOLDS
+    folds = (masses_da[order] // _TUNING.fold_width_da).astype(int) % _TUNING.folds
     base = np.column_stack([fixed, classes[:, None] == np.unique(classes)])[order]
     full = np.column_stack([base, _standardised(features[order])])
     # A false cross-link that can pass has one wrong chain, so matches with two decoys are no model of it.
@@ -69,7 +62,7 @@ def _learn(matches: pd.DataFrame, decoy_ratio: float) -> tuple[Floats, str]:
     )
     gains = (_losses(rescaled, is_target, decoy_ratio) - _losses(learned, is_target, decoy_ratio))[examples]
     learned = learned[np.argsort(order)]
-    beyond_chance = gains.sum() > 2 * gains.std() * np.sqrt(len(gains))
+    beyond_chance = gains.sum() > _TUNING.least_gain * gains.std() * np.sqrt(len(gains))
     if beyond_chance and _mean_accepted(learned, decoys, classes, decoy_ratio) > accepted:
         return learned, "a cross-validated model for {}"
     return fixed, "the fixed score for {} (a learned model did no better)"
@@ -80,48 +73,48 @@ def _mean_accepted(scores: Floats, decoys: Ints, classes: np.ndarray, decoy_rati
     for name in np.unique(classes):
         rows = classes == name
         q_values = count_errors(scores[rows], decoys[rows], name, decoy_ratio).q_values()
-        accepted += (q_values[decoys[rows] == 0, None] <= JUDGED_RATES).sum()
-    return accepted / len(JUDGED_RATES)
+        accepted += (q_values[decoys[rows] == 0, None] <= _TUNING.judged_rates).sum()
+    return accepted / len(_TUNING.judged_rates)
 
 
 def _standardised(features: Floats) -> Floats:
     varied = features[:, np.ptp(features, axis=0) > 0]
-    return np.clip((varied - varied.mean(axis=0)) / varied.std(axis=0), -5, 5)
+    return ((varied - varied.mean(axis=0)) / varied.std(axis=0)).clip(-_TUNING.feature_limit, _TUNING.feature_limit)
 
 
 def _held_out_scores(
     design: Floats, base_columns: int, folds: Ints, examples: Bools, is_target: Bools, decoy_ratio: float
 ) -> Floats:
     """Each fold scored by the weights that the other folds give. Column 0 of the design is the fixed score."""
-    penalties = np.where(np.arange(design.shape[1]) < base_columns, _BASE_PENALTY, FEATURE_PENALTY)
+    ridges = np.where(np.arange(design.shape[1]) < base_columns, _TUNING.base_ridge, _TUNING.feature_ridge)
     scores = np.empty(len(design))
-    for fold in range(FOLDS):
+    for fold in range(_TUNING.folds):
         training = examples & (folds != fold)
-        weights = _fit(design[training], is_target[training], penalties, decoy_ratio)
+        weights = _fit(design[training], is_target[training], ridges, decoy_ratio)
         # Rounding hides the last digits, in which linear algebra libraries and thread counts differ.
         scores[folds == fold] = (design[folds == fold] * weights.round(5)).sum(axis=1)
     return scores
 
 
-def _fit(design: Floats, is_target: Bools, penalties: Floats, decoy_ratio: float) -> Floats:
+def _fit(design: Floats, is_target: Bools, ridges: Floats, decoy_ratio: float) -> Floats:
     """Fisher scoring, starting from the fixed score and pulled towards it."""
     prior = np.eye(1, design.shape[1])[0]
 
     def cost(weights: Floats) -> float:
-        return _losses(design @ weights, is_target, decoy_ratio).sum() + penalties @ (weights - prior) ** 2 / 2
+        return _losses(design @ weights, is_target, decoy_ratio).sum() + ridges @ (weights - prior) ** 2 / 2
 
     weights, lowest = prior, cost(prior)
     for _ in range(_MOST_STEPS):
         scores = design @ weights
         true_share = _logistic(scores)
         target_chance = _logistic(_target_log_odds(scores, decoy_ratio))
-        gradient = design.T @ ((is_target - target_chance) * true_share) - penalties * (weights - prior)
+        gradient = design.T @ ((is_target - target_chance) * true_share) - ridges * (weights - prior)
         information = (design.T * (target_chance * (1 - target_chance) * true_share**2)) @ design
-        step = np.linalg.solve(information + np.diag(penalties), gradient)
+        step = np.linalg.solve(information + np.diag(ridges), gradient)
         while (reached := cost(weights + step)) > lowest:
             step /= 2
         weights, gain, lowest = weights + step, lowest - reached, reached
-        if gain < 0.01:
+        if gain < _SMALLEST_GAIN_NATS:
             break
     return weights
 

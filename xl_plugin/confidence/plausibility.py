@@ -3,13 +3,16 @@
 from collections.abc import Iterator
 
 from xl_plugin.chemistry.masses import Tolerance
-from xl_plugin.confidence.fdr import ODDS_COLUMN, SURE_ODDS
+from xl_plugin.confidence.fdr import ODDS_COLUMN
+from xl_plugin.model.tuning import TUNING
 from xl_plugin.search_result import SearchResult
 
 _LENIENT_FDR = 0.05
 _FEWEST_SPECTRA = 50
 """Fewer say nothing about the settings."""
 _NEXT_TO_NONE_SHARE, _NEXT_TO_NONE_COUNT = 0.002, 3
+_FILLING_SPREAD, _NARROW_PPM = 0.55, 4.0
+"""Errors this wide fill the tolerance. Any errors fill one that is this narrow."""
 _TYPICAL_MASS_DA = {"precursor": 2500.0, "fragment": 700.0}
 
 
@@ -31,7 +34,7 @@ def _mass_warnings(result: SearchResult) -> Iterator[str]:
                     f"{run.path}: {kind} masses are off by {offset_ppm:+.1f} ppm, near the tolerance of "
                     f"{tolerance.value:g} {tolerance.unit}, so matches may be lost. Widen {flag}, or recalibrate."
                 )
-            elif spread > 0.55 and tolerance_ppm > 4:
+            elif spread > _FILLING_SPREAD and tolerance_ppm > _NARROW_PPM:
                 yield f"{run.path}: {kind} errors fill the whole tolerance, so matches may be lost. Widen {flag}."
 
 
@@ -40,7 +43,7 @@ def _match_warnings(result: SearchResult) -> Iterator[str]:
     if searched < _FEWEST_SPECTRA:
         return
     is_good = (matches["q_value"] <= _LENIENT_FDR) & (matches["decoys"] == 0)
-    good = matches[is_good & (matches.get(ODDS_COLUMN, 0.0) >= SURE_ODDS)]
+    good = matches[is_good & (matches.get(ODDS_COLUMN, 0.0) >= TUNING.odds.sure)]
     next_to_none = max(_NEXT_TO_NONE_COUNT, _NEXT_TO_NONE_SHARE * searched)
     if len(good) <= next_to_none:
         yield (

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xl_plugin.compiled.arrays import Ints
+from xl_plugin.compiled.arrays import Ints, Tuning
 from xl_plugin.database.digestion import MAX_LENGTH, DigestRules, Occurrences, Proteome, digest, group_occurrences
-from xl_plugin.database.forms import Forms, PeptideIndex, list_forms
+from xl_plugin.database.forms import Forms, PeptideIndex
+from xl_plugin.database.listing import list_forms
 from xl_plugin.database.memory import MAX_ENTRIES, require_room
 from xl_plugin.database.origins import Origins
 from xl_plugin.database.protein import Protein, ProteinDatabase
@@ -37,16 +38,21 @@ class Peptides:
         return self.index.proteome.residues[start : start + self.index.forms.lengths[form]].tobytes().decode()
 
 
-def index_peptides(database: ProteinDatabase, rules: SearchRules, settings: Settings) -> Peptides:
+def index_peptides(database: ProteinDatabase, rules: SearchRules, settings: Settings, penalties: Tuning) -> Peptides:
     proteome = _proteome(database, rules)
     found = _occurrences(proteome, rules, settings)
     # Hash order is blind to target and decoy, and it is what breaks ties between forms of one mass.
     kept, firsts, flags = group_occurrences(proteome.residues, found, np.argsort(found.hashes))
     lengths, starts, proteins = found.lengths[kept[firsts[:-1]]], found.starts[kept], found.proteins[kept]
     del found, kept
-    forms = _sorted_forms(proteome, rules, settings, starts[firsts[:-1]], lengths, flags)
-    index = PeptideIndex(proteome, rules.chemistry, forms, rules.site_kinds)
+    index = PeptideIndex(proteome, rules.chemistry, _room_for_forms(0, 0), rules.site_kinds, penalties)
+    index = index._replace(forms=_sorted_forms(index, settings, starts[firsts[:-1]], lengths, flags))
     return Peptides(database.proteins, index, _origins(database, firsts, proteins), starts)
+
+
+def _room_for_forms(count: int, modifications: int) -> Forms:
+    by_form = _empty_arrays(count, "float64", "int32", "int32", "uint8", "uint8", "uint8")
+    return Forms._make([*by_form, np.zeros((count, modifications), np.uint16)])
 
 
 def _empty_arrays(count: int, *dtypes: str) -> list[np.ndarray]:
@@ -86,18 +92,13 @@ def _occurrences(proteome: Proteome, rules: SearchRules, settings: Settings) -> 
     return found
 
 
-def _sorted_forms(
-    proteome: Proteome, rules: SearchRules, settings: Settings, starts: Ints, lengths: Ints, flags: Ints
-) -> Forms:
-    chemistry, most_variable = rules.chemistry, settings.modifications_variable_max_per_peptide
+def _sorted_forms(index: PeptideIndex, settings: Settings, starts: Ints, lengths: Ints, flags: Ints) -> Forms:
+    chemistry, most_variable = index.chemistry, settings.modifications_variable_max_per_peptide
     columns = most_variable + (chemistry.first_mono_link < len(chemistry.modification_masses_da))
 
     def listed(peptides: int, room: int, most: int = most_variable) -> tuple[int, Forms]:
-        by_form = _empty_arrays(room, "float64", "int32", "int32", "uint8", "uint8", "uint8")
-        forms = Forms._make([*by_form, np.zeros((room, columns), np.uint16)])
-        index = PeptideIndex(proteome, chemistry, forms, rules.site_kinds)
-        mass_range_da = (settings.peptide_min_mass, settings.peptide_max_mass)
-        return list_forms(index, starts[:peptides], lengths, flags, most, mass_range_da), forms
+        forms, mass_range_da = _room_for_forms(room, columns), (settings.peptide_min_mass, settings.peptide_max_mass)
+        return list_forms(index._replace(forms=forms), starts[:peptides], lengths, flags, most, mass_range_da), forms
 
     # Hash order makes the first peptides a fair sample, so a hopeless index is refused before it is counted.
     trial = min(len(starts), _TRIAL_PEPTIDES)
@@ -109,7 +110,7 @@ def _sorted_forms(
         require_room(count, count * _BYTES_PER_FORM, "modified peptides")
         count, forms = listed(len(starts), count)
 
-    # Sorting one number that holds both mass and place is quick, stable, and makes equal formulas weigh the same.
+    # Sorting one number that holds both mass and place is quick, stable, and gives equal formulas one mass.
     keys = np.rint(forms.masses_da[:count] * _MASS_STEPS_PER_DA).astype(np.uint64)
     keys *= MAX_ENTRIES
     keys += np.arange(count, dtype=np.uint32)

@@ -13,6 +13,7 @@ from xl_plugin.chemistry.products import Anchor, Product, list_products
 from xl_plugin.compiled.arrays import Bools, Ints
 from xl_plugin.database import forms
 from xl_plugin.database.forms import Chemistry
+from xl_plugin.database.sites import MAIN_SITE, SIDE_SITE, UNLINKED_SITE
 from xl_plugin.errors import SettingsError
 from xl_plugin.settings import Settings
 
@@ -124,8 +125,8 @@ def _variable_table(numbered: Sequence[Modification], first: int) -> Ints:
 def _mark_sites(anchor: Anchor, fixed_table: Ints, kinds: Ints) -> None:
     if anchor == Anchor():
         # An unlinked peptide is scored like a chain with nothing on its N-terminus.
-        kinds[list(_SLOTS_BY_TERMINUS["N-term"])] = forms.UNLINKED_SITE
-    for kind, sites in ((forms.SIDE_SITE, anchor.side_sites), (forms.MAIN_SITE, anchor.sites)):
+        kinds[list(_SLOTS_BY_TERMINUS["N-term"])] = UNLINKED_SITE
+    for kind, sites in ((SIDE_SITE, anchor.side_sites), (MAIN_SITE, anchor.sites)):
         for site in sites:
             if site in (N_TERM, C_TERM):
                 (slot,) = _SLOTS_BY_TERMINUS[f"Protein {site}"]

@@ -19,13 +19,13 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from xl_plugin.candidates.method import Method
+from xl_plugin.compiled.arrays import Columns
 from xl_plugin.database.protein import ProteinDatabase
-from xl_plugin.engine.plan import Method
 from xl_plugin.engine.runs import Run
 from xl_plugin.engine.software import differences, software
 from xl_plugin.errors import OutputError
 from xl_plugin.files.text import StrPath
-from xl_plugin.model.match_rows import Columns
 
 logger = logging.getLogger("xl_plugin")
 

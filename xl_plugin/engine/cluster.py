@@ -20,12 +20,13 @@ from pkgutil import resolve_name
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any
 
+from xl_plugin.candidates.method import Method, choose_method
+from xl_plugin.compiled.arrays import Columns
 from xl_plugin.database.protein import ProteinDatabase
-from xl_plugin.engine.plan import Method, choose_method, make_plan
+from xl_plugin.engine.indexing import build_space
 from xl_plugin.engine.software import differences, software
 from xl_plugin.engine.workers import BATCHES_A_THREAD, Batch, Name, Searcher
 from xl_plugin.errors import IncompatibleInputError, SettingsError, XLPluginError
-from xl_plugin.model.match_rows import Columns
 
 if TYPE_CHECKING:
     from distributed import Client, Future
@@ -49,7 +50,7 @@ def start_worker(wanted: dict[str, str], job: bytes) -> Callable[[bytes], bytes]
     if changed := differences(software(), wanted):
         raise IncompatibleInputError(f"It has {'; '.join(changed)}. Install the same versions and plugins as here.")
     settings, database = pickle.loads(zlib.decompress(job))
-    searcher = Searcher(make_plan(choose_method(settings), database))
+    searcher = Searcher(build_space(choose_method(settings), database))
     return lambda batch: pickle.dumps(searcher(pickle.loads(batch)))
 
 

@@ -10,13 +10,15 @@ from numba.core import event
 
 from xl_plugin.candidates.folding import FoldedTable
 from xl_plugin.candidates.lane import Lane
+from xl_plugin.candidates.space import SearchSpace
 from xl_plugin.compiled.jit import cache_folder
-from xl_plugin.engine.plan import Plan
 from xl_plugin.model.calibration import Calibration
-from xl_plugin.spectra.prepare import Preparer
+from xl_plugin.model.observing import calibrated_preparer
 from xl_plugin.spectra.spectrum import Spectrum
 
 logger = logging.getLogger("xl_plugin")
+
+_TIMED_PAIRS = 4096
 
 
 class _CompileListener(event.Listener):
@@ -38,18 +40,18 @@ def announce_compiling() -> Iterator[None]:
         yield
 
 
-def announce_pair_count(plan: Plan, sample: Sequence[Spectrum], spectrum_count: int, threads: int) -> None:
+def announce_pair_count(space: SearchSpace, sample: Sequence[Spectrum], spectrum_count: int, threads: int) -> None:
     """Say how long it will take to score every pair, from the pairs of a few spectra and the time that some take."""
-    preparer, folded = Preparer(plan.method.settings, plan.method.cleavable, Calibration()), FoldedTable(plan)
-    pairs = seconds = 0.0
+    preparer = calibrated_preparer(space.method.settings, space.method.cleavable, Calibration())
+    folded, pairs, seconds = FoldedTable(space), 0.0, 0.0
     for spectrum in sample:
         precursors = preparer.precursors(spectrum)
         if not precursors:
             continue
         folded.fold(precursors[:1])
-        lane = Lane(plan, folded, 0, precursors[0])
-        for product in plan.products.is_pair.nonzero()[0].tolist():
-            (a, b, fitting), pair_scores = lane.sample(product, seed=0), lane.pairing(product).pair_scores
+        lane = Lane(space, folded, 0, precursors[0])
+        for product in space.products.is_pair.nonzero()[0].tolist():
+            (a, b, fitting), pair_scores = lane.sample(product, _TIMED_PAIRS, seed=0), lane.pairing(product).pair_scores
             pair_scores(a[:1], b[:1])
             start = time.perf_counter()
             pair_scores(a, b)
@@ -58,7 +60,7 @@ def announce_pair_count(plan: Plan, sample: Sequence[Spectrum], spectrum_count: 
     scale = spectrum_count / max(len(sample), 1)
     logger.info(
         "The %s matcher will score about %s pairs, which will take about %s (h:mm:ss).",
-        plan.method.matcher.name,
+        space.method.matcher.name,
         f"{float(f'{pairs * scale:.2g}'):,.0f}",
         timedelta(seconds=round(seconds * scale / threads)),
     )

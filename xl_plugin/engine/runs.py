@@ -3,18 +3,21 @@
 import hashlib
 import logging
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from xl_plugin.chemistry.masses import PROTON_DA
 from xl_plugin.errors import OutputError, XLPluginError
+from xl_plugin.files.text import StrPath
 from xl_plugin.linear_ids.runs import RunIds, measure_offsets
 from xl_plugin.model.calibration import Calibration
+from xl_plugin.model.tuning import TUNING
 from xl_plugin.settings import Settings
-from xl_plugin.spectra.prepare import MIN_PEAKS, searched_charges
+from xl_plugin.spectra.prepare import searched_charges
 from xl_plugin.spectra.readers import read_spectra
+from xl_plugin.spectra.readers.files import run_names
 from xl_plugin.spectra.spectrum import Spectrum
 from xl_plugin.spectra.store import SpectrumStore, Stored
 
@@ -36,11 +39,11 @@ class Run:
 
 
 def read_runs(
-    files: Iterable[tuple[str, str, RunIds]], settings: Settings, store: SpectrumStore, notes: list[str]
+    paths: Sequence[StrPath], linear_ids: Sequence[RunIds], settings: Settings, store: SpectrumStore, notes: list[str]
 ) -> list[Run]:
-    """A run for each name, path and linear search. A fault names every bad file, so that all are mended in one go."""
+    """A run for each path, with its linear search. A fault names every bad file, so that all are mended in one go."""
     runs, faults = [], []
-    for name, path, ids in files:
+    for name, path, ids in zip(run_names(paths), map(str, paths), linear_ids, strict=True):
         try:
             runs.append(_read_run(name, path, ids, settings, store, notes))
         except OutputError:
@@ -61,7 +64,7 @@ def _read_run(name: str, path: str, ids: RunIds, settings: Settings, store: Spec
     charge_range = f"{settings.precursor_min_charge} to {settings.precursor_max_charge}"
 
     def keep(spectrum: Spectrum) -> None:
-        charges = searched_charges(spectrum, settings)
+        charges = searched_charges(spectrum, settings, TUNING.precursors)
         linear_id = ids.explaining(spectrum) if ids.ids else None
         if linear_id:
             explained.append((store.add(spectrum, linear_id.mass_da), linear_id))
@@ -69,8 +72,8 @@ def _read_run(name: str, path: str, ids: RunIds, settings: Settings, store: Spec
             run.skipped["explained by the linear search"] += 1
         elif not charges:
             run.skipped[f"charge outside {charge_range}"] += 1
-        elif len(spectrum.mz) < MIN_PEAKS:
-            run.skipped[f"fewer than {MIN_PEAKS} peaks"] += 1
+        elif len(spectrum.mz) < TUNING.peaks.fewest:
+            run.skipped[f"fewer than {TUNING.peaks.fewest} peaks"] += 1
         else:
             run.spectra.append(store.add(spectrum, (spectrum.precursor_mz - PROTON_DA) * charges[0]))
             for value in vars(spectrum).values():

@@ -7,6 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from xl_plugin.model.tuning import TUNING_FILE
 from xl_plugin.plugins import registry
 from xl_plugin.version import __version__
 
@@ -22,7 +23,8 @@ def software() -> dict[str, str]:
 @cache
 def _source_digest() -> str:
     """Tells apart checkouts that share a version number, whatever their line ends."""
-    sources = sorted(path.read_bytes().replace(b"\r", b"") for path in Path(__file__).parents[1].rglob("*.py"))
+    paths = (TUNING_FILE, *Path(__file__).parents[1].rglob("*.py"))
+    sources = sorted(path.read_bytes().replace(b"\r", b"") for path in paths)
     return hashlib.sha256(b"".join(sources)).hexdigest()[:8]
 
 

@@ -6,11 +6,13 @@ from queue import SimpleQueue
 from typing import NamedTuple, TypeVar
 
 from xl_plugin.candidates.folding import FoldedTable
+from xl_plugin.candidates.space import SearchSpace
+from xl_plugin.compiled.arrays import Columns
 from xl_plugin.engine.batch import search_batch
-from xl_plugin.engine.plan import Plan
+from xl_plugin.engine.indexing import calibration_space
+from xl_plugin.model.calibrate import measure_sure_hits
 from xl_plugin.model.calibration import Calibration
-from xl_plugin.model.match_rows import Columns
-from xl_plugin.spectra.prepare import Preparer
+from xl_plugin.model.match_rows import match_columns
 from xl_plugin.spectra.spectrum import Spectrum
 
 Name = TypeVar("Name")
@@ -21,7 +23,7 @@ BATCHES_A_THREAD = 2
 
 
 class Batch(NamedTuple):
-    """All that is needed, beside the plan, to search some spectra of one file."""
+    """All that is needed, beside the space, to search some spectra of one file."""
 
     spectra: Sequence[Spectrum]
     calibration: Calibration
@@ -31,16 +33,20 @@ class Batch(NamedTuple):
 class Searcher:
     """Searches batches with one index, on any number of threads at once."""
 
-    def __init__(self, plan: Plan) -> None:
-        self._plans = {False: plan, True: plan.for_calibration()}
+    def __init__(self, space: SearchSpace) -> None:
+        self._spaces = {False: space, True: calibration_space(space)}
         self._own = threading.local()
 
     def __call__(self, batch: Batch) -> Columns:
-        plan = self._plans[batch.for_calibration]
-        if getattr(self._own, "plan", None) is not plan:
-            self._own.plan, self._own.folded = plan, FoldedTable(plan)
-        preparer = Preparer(plan.method.settings, plan.method.cleavable, batch.calibration)
-        return search_batch(plan, self._own.folded, preparer, batch.spectra)
+        space = self._spaces[batch.for_calibration]
+        if getattr(self._own, "space", None) is not space:
+            self._own.space, self._own.folded = space, FoldedTable(space)
+        hits = search_batch(space, self._own.folded, batch.calibration, batch.spectra)
+        return (
+            measure_sure_hits(space.products, hits)
+            if batch.for_calibration
+            else match_columns(space.method.rules, hits)
+        )
 
 
 def search_on_threads(

@@ -19,6 +19,7 @@ from xl_plugin.linear_ids.hits import LinearId, read_confident
 from xl_plugin.settings import Settings
 from xl_plugin.spectra.readers.files import run_name
 from xl_plugin.spectra.spectrum import Spectrum
+from xl_plugin.spectra.tolerances import fragment_tolerances
 
 # Wide enough for what converters round away, and too narrow for a neighbouring scan of another ion.
 _SAME_TIME_SECONDS, _SAME_MZ = 0.1, 0.01
@@ -122,7 +123,7 @@ def measure_offsets(pairs: Sequence[tuple[Spectrum, LinearId]], settings: Settin
         charge = found.charge or max(1, round(found.mass_da / spectrum.precursor_mz))
         expected_mz = found.mass_da / charge + PROTON_DA
         precursor_errors.append(_mz_error(spectrum.precursor_mz, expected_mz, charge) / expected_mz * 1e6)
-    tolerance = Tolerance(settings.fragment_mass_tolerance, settings.fragment_mass_tolerance_unit)
+    tolerance = fragment_tolerances(settings)[0]
     fragment_ppm = 0.0
     # Chance matches pull the median to the window's middle, so a second, narrow window is put around the first result.
     for slack_ppm in (_LARGEST_OFFSET_PPM, 0.0) if pairs else ():

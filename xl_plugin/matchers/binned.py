@@ -13,16 +13,16 @@ from xl_plugin.settings import Settings
 
 def match(pairing: Pairing, settings: Settings) -> Pairs:
     """A bin has the exact mass of its best chain, so every pair fits; one at the tolerance's edge can be missed."""
-    window_da = (pairing.mass_da - pairing.tolerance_da, pairing.mass_da + pairing.tolerance_da)
+    window_da = pairing.window_da
 
     def bins(masses_da: Floats, others_da: Floats, scores_of: Callable[[Ints], Ints]) -> tuple[Ints, Ints]:
-        chains = with_partner(masses_da, others_da, *window_da)
+        chains = with_partner(masses_da, others_da, window_da)
         scores = np.asarray(scores_of(chains), np.int64)
         best = best_in_bins(masses_da[chains], scores, settings.algorithm_mass_bin_width)
         return chains[best], scores[best]
 
     a, scores_a = bins(pairing.masses_a, pairing.masses_b, pairing.scores_a)
     b, scores_b = (a, scores_a) if pairing.same_list else bins(pairing.masses_b, pairing.masses_a, pairing.scores_b)
-    windows = partner_windows(pairing.masses_a[a], pairing.masses_b[b], pairing.same_list, *window_da)
+    windows = partner_windows(pairing.masses_a[a], pairing.masses_b[b], pairing.same_list, window_da)
     best = best_in_windows(scores_a, scores_b, *windows, pairing.count)
     return Pairs(a[best[:, 1]], b[best[:, 2]], best[:, 0].astype(np.float64))

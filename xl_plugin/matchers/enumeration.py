@@ -2,16 +2,16 @@
 
 import numpy as np
 
+from xl_plugin.candidates.best import empty_best, filled, offer
 from xl_plugin.compiled.arrays import Floats, Ints
+from xl_plugin.compiled.bisection import Window
 from xl_plugin.compiled.jit import kernel
-from xl_plugin.matchers.pairing import empty_best, filled, offer
 
 
 @kernel
-def partner_windows(
-    masses_a: Floats, masses_b: Floats, same_list: bool, low_da: float, high_da: float
-) -> tuple[Ints, Ints]:
+def partner_windows(masses_a: Floats, masses_b: Floats, same_list: bool, window_da: Window) -> tuple[Ints, Ints]:
     """For each place in list a, where its partners in list b start and how many they are."""
+    low_da, high_da = window_da
     starts, counts = np.zeros(len(masses_a), np.int64), np.zeros(len(masses_a), np.int64)
     start = stop = len(masses_b)
     for a in range(len(masses_a)):

@@ -11,8 +11,8 @@ PAIRS_AT_ONCE = 2048
 
 
 def match(pairing: Pairing, settings: Settings) -> Pairs:
-    window_da = (pairing.mass_da - pairing.tolerance_da, pairing.mass_da + pairing.tolerance_da)
-    starts, counts = partner_windows(pairing.masses_a, pairing.masses_b, pairing.same_list, *window_da)
+    window_da = pairing.window_da
+    starts, counts = partner_windows(pairing.masses_a, pairing.masses_b, pairing.same_list, window_da)
     ends, total = np.cumsum(counts), int(counts.sum())
     best = Pairs(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
     for first in range(0, total, PAIRS_AT_ONCE):

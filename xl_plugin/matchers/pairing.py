@@ -1,72 +1,21 @@
 """The best pairs of chains within a mass window. All mass arrays are ascending.
 
-A pair fits if `low_da <= masses_a[a] + masses_b[b] <= high_da`. A list of best entries is an int64 array of rows
-(score, a, b), kept in order: the higher score first, then the lower a, then the lower b.
+A pair fits if `masses_a[a] + masses_b[b]` lies in `window_da`. Results are lists as in `candidates.best`.
 """
 
 import numpy as np
 
+from xl_plugin.candidates.best import NO_SCORE, empty_best, filled, offer
 from xl_plugin.compiled.arrays import Bools, Floats, Ints
+from xl_plugin.compiled.bisection import Window, first_beyond, first_reaching
 from xl_plugin.compiled.jit import int64, kernel, leaf, small
 from xl_plugin.compiled.vectors import RUN, run_maximum
 
-NO_SCORE = -(2**60)
-
-
-@small
-def first_reaching(masses_da: Floats | Ints, other_da: float, low_da: float) -> int:
-    """The first place where `other_da` plus the mass is at least `low_da`."""
-    start, stop = 0, len(masses_da)
-    while start < stop:
-        middle = (start + stop) // 2
-        if other_da + masses_da[middle] < low_da:
-            start = middle + 1
-        else:
-            stop = middle
-    return start
-
-
-@small
-def first_beyond(masses_da: Floats, other_da: float, high_da: float) -> int:
-    """The first place where `other_da` plus the mass is above `high_da`."""
-    return first_reaching(masses_da, other_da, np.nextafter(high_da, np.inf))
-
 
 @kernel
-def empty_best(count: int) -> Ints:
-    return np.full((count, 3), NO_SCORE, np.int64)
-
-
-@small
-def _outranks(score: int, a: int, b: int, best: Ints, place: int) -> bool:
-    if score != best[place, 0]:
-        return score > best[place, 0]
-    return a < best[place, 1] or (a == best[place, 1] and b < best[place, 2])
-
-
-@small
-def offer(best: Ints, score: int, a: int, b: int) -> None:
-    """Put an entry in its place among the best, if it has one."""
-    place = len(best) - 1
-    if not _outranks(score, a, b, best, place):
-        return
-    while place and _outranks(score, a, b, best, place - 1):
-        best[place, 0], best[place, 1], best[place, 2] = best[place - 1, 0], best[place - 1, 1], best[place - 1, 2]
-        place -= 1
-    best[place, 0], best[place, 1], best[place, 2] = score, a, b
-
-
-@leaf
-def filled(best: Ints) -> int:
-    count = len(best)
-    while count and best[count - 1, 0] == NO_SCORE:
-        count -= 1
-    return count
-
-
-@kernel
-def with_partner(masses_a: Floats, masses_b: Floats, low_da: float, high_da: float) -> Ints:
+def with_partner(masses_a: Floats, masses_b: Floats, window_da: Window) -> Ints:
     """The places in list a that fit with some place in list b."""
+    low_da, high_da = window_da
     found, count, b = np.empty(len(masses_a), np.int64), 0, len(masses_b) - 1
     for a in range(len(masses_a)):
         while b >= 0 and masses_a[a] + masses_b[b] > high_da:
@@ -85,8 +34,7 @@ def best_pairs(
     masses_b: Floats,
     scores_b: Ints,
     same_list: bool,
-    low_da: float,
-    high_da: float,
+    window_da: Window,
     count: int,
 ) -> Ints:
     """The best `count` pairs, in time linear in the lists (Dai et al., Xolik).
@@ -94,6 +42,7 @@ def best_pairs(
     As a grows heavier its window slides down list b, and a deque holds the window's falling run of best scores.
     That gives each a its best partner. The best pairs all start at the best of these, whose windows are then read.
     """
+    low_da, high_da = window_da
     # In one list a pair can be met from both ends, so it takes twice as many chains to be sure of `count` pairs.
     leaders = empty_best(2 * count if same_list else count)
     deque, front, back = np.empty(len(masses_b), np.int32), 0, 0
@@ -122,20 +71,6 @@ def best_pairs(
     return best[: filled(best)]
 
 
-@small
-def next_reaching(scores: Ints, start: int, floor: int) -> int:
-    """The first place from `start` on whose score is at least `floor`, or the length."""
-    while start < len(scores):
-        stop = min(start + RUN, len(scores))
-        if stop == start + RUN and run_maximum(scores, start) < floor:
-            start = stop
-        while start < stop:
-            if scores[np.uint64(start)] >= floor:
-                return start
-            start += 1
-    return start
-
-
 Blocks = tuple[Ints, Floats, Floats]
 """The best score, the lowest mass and the highest mass of each block of a chain list."""
 
@@ -155,8 +90,9 @@ def _group_maxima(scores: Ints) -> Ints:
 
 
 @kernel
-def bound_groups(blocks_a: Blocks, blocks_b: Blocks, same_list: bool, low_da: float, high_da: float) -> Ints:
+def bound_groups(blocks_a: Blocks, blocks_b: Blocks, same_list: bool, window_da: Window) -> Ints:
     """A row of GROUP_COLUMNS for each group of list a: its best score, that of its partners, and their blocks."""
+    low_da, high_da = window_da
     (scores_a, lowest_a_da, highest_a_da), (scores_b, lowest_b_da, highest_b_da) = blocks_a, blocks_b
     maxima_a = _group_maxima(scores_a)
     maxima_b = maxima_a if same_list else _group_maxima(scores_b)
@@ -178,9 +114,8 @@ def bound_groups(blocks_a: Blocks, blocks_b: Blocks, same_list: bool, low_da: fl
 
 
 @small
-def _partner_blocks(
-    blocks_a: Blocks, blocks_b: Blocks, block: int, group: Ints, low_da: float, high_da: float
-) -> tuple[int, int]:
+def _partner_blocks(blocks_a: Blocks, blocks_b: Blocks, block: int, group: Ints, window_da: Window) -> tuple[int, int]:
+    low_da, high_da = window_da
     first = group[_FIRST_PARTNER]
     start = first + first_reaching(blocks_b[2][first : group[_PARTNERS_END]], blocks_a[2][block], low_da)
     stop = start
@@ -190,7 +125,7 @@ def _partner_blocks(
 
 
 @kernel
-def likely_floor(blocks_a: Blocks, blocks_b: Blocks, groups: Ints, low_da: float, high_da: float, count: int) -> int:
+def likely_floor(blocks_a: Blocks, blocks_b: Blocks, groups: Ints, window_da: Window, count: int) -> int:
     """The count-th best bound of a pair of blocks, which is a guess at the score of a good pair of chains."""
     scores_a, scores_b, sums = blocks_a[0], blocks_b[0], np.full(count, NO_SCORE, np.int64)
     bounds, leaders = groups[:, _BEST] + groups[:, _BEST_PARTNER], empty_best(8)
@@ -205,7 +140,7 @@ def likely_floor(blocks_a: Blocks, blocks_b: Blocks, groups: Ints, low_da: float
         for block in range(group * _GROUP, min((group + 1) * _GROUP, len(scores_a))):
             if scores_a[block] + groups[group, _BEST_PARTNER] <= sums[-1]:
                 continue
-            start, stop = _partner_blocks(blocks_a, blocks_b, block, groups[group], low_da, high_da)
+            start, stop = _partner_blocks(blocks_a, blocks_b, block, groups[group], window_da)
             for other in range(start, stop):
                 total, place = int64(scores_a[block]) + scores_b[other], count - 1
                 if total > sums[place]:
@@ -221,8 +156,7 @@ def mark_promising(
     blocks_a: Blocks,
     blocks_b: Blocks,
     groups: Ints,
-    low_da: float,
-    high_da: float,
+    window_da: Window,
     floor: int,
     marks: tuple[Bools, Bools],
 ) -> None:
@@ -234,7 +168,7 @@ def mark_promising(
         for block in range(group * _GROUP, min((group + 1) * _GROUP, len(scores_a))):
             if scores_a[block] + groups[group, _BEST_PARTNER] < floor:
                 continue
-            start, stop = _partner_blocks(blocks_a, blocks_b, block, groups[group], low_da, high_da)
+            start, stop = _partner_blocks(blocks_a, blocks_b, block, groups[group], window_da)
             for other in range(start, stop):
                 if int64(scores_a[block]) + scores_b[other] >= floor:
                     marks[0][block] = marks[1][other] = True

@@ -1,38 +1,28 @@
-"""The ions of a reported match, from the kernels that scored it. Calibration and the report both read them."""
+"""The ions of a row of the match table, from the kernels that scored it, for drawing its spectrum."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from xl_plugin.candidates.programs import N_SIDE
 from xl_plugin.chemistry.crosslinker import ANY_RESIDUE
 from xl_plugin.chemistry.masses import RESIDUES_DA, WATER_DA
 from xl_plugin.chemistry.modifications import parse_modifications
 from xl_plugin.chemistry.products import Anchor, Product
-from xl_plugin.model.ion_model import series_mask
-from xl_plugin.model.ions import Chain, Fragmentation, count_bases, list_ions, new_ion_list
-from xl_plugin.plugins.hooktypes import PreparedSpectrum
-from xl_plugin.spectra.peaks import describe_peaks
-from xl_plugin.spectra.prepare import Preparer
+from xl_plugin.model.ion_model import Observation
+from xl_plugin.model.ions import ChainLayout, count_bases, ions_at, list_ions, new_ion_list
 
 
-def fragmentation(spectrum: PreparedSpectrum, preparer: Preparer) -> Fragmentation:
-    peaks = describe_peaks(spectrum.mono_mz, spectrum.mono_intensity, spectrum.mono_charge)
-    losses = preparer.settings.ions_neutral_losses
-    return Fragmentation(peaks, preparer.model, series_mask(spectrum.series), losses, spectrum.charge)
+def match_ions(observation: Observation, match: Mapping[str, Any], products: Sequence[Product]) -> list[np.ndarray]:
+    """For each chain of a row of the match table, its ION records, matched or not.
 
-
-def match_ions(how: Fragmentation, match: Mapping[str, Any], products: Sequence[Product]) -> list[np.ndarray]:
-    """For each chain of a row of the match table, its `kernels.ions.ION` records, matched or not.
-
-    `peak` is a place in `how.peaks`, or -1. Losses are listed only where they are matched.
+    `peak` is a place in `observation.peaks`, or -1. Losses are listed only where they are matched.
     """
     suffixes = "ab" if match["peptide_b"] else "a"
     is_linked = match["type"] not in ("linear", "non-covalent")
     letters = {suffix: np.frombuffer(bytearray(match[f"peptide_{suffix}"], "ascii"), np.uint8) for suffix in suffixes}
-    bases = sum(count_bases(residues, len(residues)) for residues in letters.values())
-    anchors, found, listed = _anchors(match, products), new_ion_list(), []
+    bases = sum(count_bases(residues) for residues in letters.values())
+    anchors, listed, by_chain = _anchors(match, products), new_ion_list(True), []
     for suffix, anchor in zip(suffixes, anchors, strict=False):
         masses_da = np.array([RESIDUES_DA[letter] for letter in match[f"peptide_{suffix}"]])
         for place, _, mass_da in parse_modifications(match[f"modifications_{suffix}"]):
@@ -43,12 +33,10 @@ def match_ions(how: Fragmentation, match: Mapping[str, Any], products: Sequence[
         # The chain is written without what the linker displaced, and the anchor's stubs allow for that already.
         stubs_da = np.array(anchor.stub_masses_da, np.float64) + anchor.displaced_da
         first, last, has_partner = min(sites), max(sites), match["type"] == "cross-link"
-        chain = Chain(letters[suffix], masses_da.cumsum(), first, last, stubs_da, total_da, bases, has_partner)
-        list_ions(how, chain, found, True)
-        ions = found.ions[: found.size[0]]
-        fits_sites = np.where(ions["linear_side"] == N_SIDE, ions["bond"] <= first, ions["bond"] > last)
-        listed.append(ions[fits_sites])
-    return listed
+        chain = ChainLayout(letters[suffix], masses_da.cumsum(), first, last, stubs_da, total_da, bases, has_partner)
+        list_ions(observation, chain, listed)
+        by_chain.append(ions_at(listed, first, last))
+    return by_chain
 
 
 def _anchors(match: Mapping[str, Any], products: Sequence[Product]) -> tuple[Anchor, ...]:

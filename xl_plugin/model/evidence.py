@@ -1,182 +1,127 @@
-"""The pair stage: each candidate's sites and evidence on exact masses, with each peak explaining one ion."""
-
-from typing import NamedTuple
+"""The evidence for a whole candidate, on exact masses, with each peak explaining one ion."""
 
 import numpy as np
 
-from xl_plugin.candidates.programs import weigh_prefixes
-from xl_plugin.candidates.singles import NONE
-from xl_plugin.compiled.arrays import Bools, Floats, Ints
-from xl_plugin.compiled.jit import inlined, int64, kernel, leaf, small
-from xl_plugin.database.digestion import MAX_LENGTH, same_residues
-from xl_plugin.database.forms import NO_SITE, PENALTY_NATS, PeptideIndex, find_sites
-from xl_plugin.model.ions import (
-    FIRST_LOSS,
-    Chain,
-    Fragmentation,
-    IonList,
-    belongs,
-    chain_evidence,
-    claim_internal_ions,
-    count_bases,
-    list_ions,
-    new_ion_list,
+from xl_plugin.candidates.space import ProductTable
+from xl_plugin.compiled.arrays import Floats, Tuning
+from xl_plugin.compiled.jit import int64, kernel, leaf, small
+from xl_plugin.database.digestion import same_residues
+from xl_plugin.database.forms import NONE, PeptideIndex
+from xl_plugin.model.chain_evidence import Claims, chain_evidence
+from xl_plugin.model.ion_model import Observation
+from xl_plugin.model.ions import FIRST_LOSS, IonList, belongs, claim_internal_ions, list_ions, new_ion_list
+from xl_plugin.model.sites import (
+    Room,
+    chain_count,
+    chosen_sites,
+    fresh_stamp,
+    is_loop_link,
+    lay_out_chain,
+    new_room,
+    place_link,
+    trial_claims,
 )
+from xl_plugin.spectra.peaks import Peaks
 
-CANDIDATE = np.dtype(
-    [(name, np.float64) for name in ("precursor_da", "precursor_log_prior", "scorer_score", "mass_da", "evidence")]
-    + [(name, np.float64) for name in ("explained", "fragment_error_ppm", "doublets", "cut_ends", "log_joint")]
-    + [(name, np.float64, 2) for name in ("alone", "given", "penalty")]
-    + [(name, np.int32) for name in ("product", "charge", "isotope", "same_protein")]
-    + [(name, np.int32, 2) for name in ("forms", "sites", "places", "linear_ions", "linked_ions", "bonds")],
-    align=True,
-)
-"""Pairs of values are by chain, except that a loop-link has both `sites` (from 0) and `places` in its one form.
-
-`alone` and `given` are a chain's log-likelihood ratio on its own and on the peaks that its partner leaves, `penalty`
-is its negative log prior, and `evidence` the ratio of the whole. `doublets` is that of whole chains with stubs.
-`cut_ends` is that of the ions which tell two touching peptides from the uncut one; infinite for other candidates.
-"""
+_Lists = tuple[IonList, IonList]
 
 
-class Products(NamedTuple):
-    """By product."""
-
-    anchors: Ints
-    """[product, end], or NONE."""
-    added_masses_da: Floats
-    is_pair: Bools
-    is_linked: Bools
-    log_priors: Floats
-    log_prior_totals: Floats
-    """[product, end]: the sum of the priors of all chains that could stand there."""
-    stub_firsts: Ints
-    """Anchor i has the stubs `stubs_da[stub_firsts[i] : stub_firsts[i + 1]]`."""
-    stubs_da: Floats
-
-
-@leaf
-def add_candidates(candidates: np.ndarray, count: int, like: np.ndarray, product: int, best: Ints, unit: float) -> int:
-    """Append copies of `like[0]` for the entries (score, form, form) that are not yet there; return the new count."""
-    for entry in range(len(best)):
-        is_new, place = True, count - 1
-        while is_new and place >= 0 and candidates[place].product == product:
-            known = candidates[place]
-            has_same_forms = known.forms[0] == best[entry, 1] and known.forms[1] == best[entry, 2]
-            is_new = not has_same_forms or known.precursor_da != like[0].precursor_da
-            place -= 1
-        if is_new:
-            candidates[count] = like[0]
-            added = candidates[count]
-            added.product, added.scorer_score = product, best[entry, 0] * unit
-            added.forms[0], added.forms[1] = best[entry, 1], best[entry, 2]
-            count += 1
-    return count
-
-
-class _Room(NamedTuple):
-    """Working arrays, by chain."""
-
-    prefixes_da: Floats
-    penalties: Ints
-    places: Ints
-    claims: Ints
-    """The stamp that last claimed each peak. A third row takes the claims of trials."""
-    stamp: Ints
+@kernel
+def add_evidence(
+    observation: Observation, index: PeptideIndex, products: ProductTable, candidates: np.ndarray, shares: Floats
+) -> None:
+    """Fill in sites and evidence, and in the zeroed `shares[candidate, end, position]` each site's probability."""
+    lists, room = (new_ion_list(False), new_ion_list(False)), new_room(len(observation.peaks.mz))
+    for place in range(len(candidates)):
+        candidate = candidates[place]
+        _set_mass(index, products, candidate)
+        stamp = _match_chains(observation, index, products, candidate, lists, room, shares[place])
+        _share_peaks(observation, index, candidate, lists, room, stamp)
+        _sum_up(observation.peaks, candidate, room, stamp)
+        candidate.cut_ends = np.inf
+        if products.is_pair[candidate.product] and products.is_linked[candidate.product]:
+            candidate.cut_ends = _cut_end_evidence(index, candidate, lists, room, observation.model.tuning)
 
 
 @small
-def _fresh_stamp(room: _Room) -> int:
-    room.stamp[0] += 1
-    return room.stamp[0]
-
-
-@inlined
-def _residues(index: PeptideIndex, form: int) -> Ints:
-    start = index.forms.starts[form]
-    return index.proteome.residues[start : start + index.forms.lengths[form]]
+def _set_mass(index: PeptideIndex, products: ProductTable, candidate: np.record) -> None:
+    candidate.mass_da = products.added_masses_da[candidate.product]
+    for number in range(chain_count(candidate)):
+        candidate.mass_da += index.forms.masses_da[candidate.forms[number]]
 
 
 @leaf
-def _chain(
-    index: PeptideIndex, products: Products, candidate: np.record, number: int, bases: int, room: _Room
-) -> Chain:
-    """Find the sites of one chain, or of both ends of a loop-link, and describe the chain."""
-    form, product = candidate.forms[number], candidate.product
-    length, is_linked = weigh_prefixes(index, form, room.prefixes_da[number]), products.is_linked[product]
-    first, last, stubs_da = length, 0, products.stubs_da[:0]
-    for end in range(number, number + 1 if products.is_pair[product] else 2):
-        anchor = products.anchors[product, end]
-        if is_linked and anchor != NONE:
-            find_sites(index, form, anchor, room.penalties[end], room.places[end])
-            if products.is_pair[product] or products.anchors[product, 1] == NONE:
-                stubs_da = products.stubs_da[products.stub_firsts[anchor] : products.stub_firsts[anchor + 1]]
-        elif end == number:
-            for position in range(length):
-                room.penalties[end, position] = NO_SITE if position else index.forms.penalties[form]
-        else:
-            continue
-        for position in range(length):
-            if room.penalties[end, position] != NO_SITE:
-                first, last = min(first, position), max(last, position)
-    total_da = candidate.mass_da if is_linked else index.forms.masses_da[form]
-    has_partner = is_linked and products.is_pair[product]
-    return Chain(_residues(index, form), room.prefixes_da[number], first, last, stubs_da, total_da, bases, has_partner)
+def _match_chains(
+    observation: Observation,
+    index: PeptideIndex,
+    products: ProductTable,
+    candidate: np.record,
+    lists: _Lists,
+    room: Room,
+    shares: Floats,
+) -> int:
+    """Match each chain on its own, at its best site. Return the stamp with which both claim their peaks."""
+    stamp, tuning, masses_da = fresh_stamp(room), observation.model.tuning, index.forms.masses_da
+    candidate.sites[1] = NONE
+    for number in range(chain_count(candidate)):
+        chain, listed = lay_out_chain(index, products, candidate, number, room), lists[number]
+        length, ends = len(chain.residues), (number, 1 if is_loop_link(products, candidate) else number)
+        list_ions(observation, chain, listed)
+        doublets = place_link(listed, length, candidate, ends, room, shares, tuning)
+        # Two chains of one mass have the same doublets.
+        if not number or masses_da[candidate.forms[0]] != masses_da[candidate.forms[1]]:
+            candidate.doublets += doublets
+        if not products.is_linked[candidate.product]:
+            candidate.sites[number] = NONE
+        claims = Claims(room.claims[number], stamp, room.claims[2], int64(NONE))
+        chain_evidence(listed, length, chosen_sites(candidate, number), claims, tuning)
+        _count_ions(observation.peaks, listed, candidate, number)
+    return stamp
 
 
 @leaf
-def _place_link(
-    found: IonList, length: int, candidate: np.record, number: int, is_loop: bool, room: _Room, shares: Floats
-) -> float:
-    """Choose a chain's best site, and write each site's probability in `shares[end]`. Return its whole-chain evidence.
-
-    The other sites, and so the doubt about the best, count towards the chain's prior.
-    """
-    best, total, doublet, all_fits = -np.inf, 0.0, 0.0, -np.inf
-    has_twin = candidate.forms[0] == candidate.forms[1]
-    for end in range(number, 2 if is_loop else number + 1):
-        for position in range(length):
-            shares[end, position] = -np.inf
-    for one in range(length):
-        if room.penalties[number, one] == NO_SITE:
-            continue
-        for other in range(0 if is_loop else one, length if is_loop else one + 1):
-            if is_loop and (other == one or room.penalties[1, other] == NO_SITE):
-                continue
-            penalty = PENALTY_NATS * max(room.penalties[number, one], room.penalties[1, other] if is_loop else 0)
-            sites, stamps = (min(one, other), max(one, other)), (_fresh_stamp(room), NONE)
-            evidence, doublet, fit = chain_evidence(found, length, sites, room.claims[2], room.claims[2], stamps)
-            # Two copies linked at different sites lend each other ions, so no one bond may decide between those.
-            total, fit = total + np.exp(evidence - penalty), (evidence if has_twin else fit) - penalty
-            all_fits = np.logaddexp(all_fits, fit)
-            shares[number, sites[0]] = np.logaddexp(shares[number, sites[0]], fit)
-            if is_loop:
-                shares[1, sites[1]] = np.logaddexp(shares[1, sites[1]], fit)
-            if fit > best:
-                best, candidate.alone[number] = fit, evidence
-                candidate.sites[number], candidate.places[number] = one, room.places[number, one]
-                if is_loop:
-                    candidate.sites[1], candidate.places[1] = other, room.places[1, other]
-    for end in range(number, 2 if is_loop else number + 1):
-        for position in range(length):
-            shares[end, position] = np.exp(shares[end, position] - all_fits)
-    candidate.penalty[number] = candidate.alone[number] - np.log(total)
-    return doublet
-
-
-@leaf
-def _tally(how: Fragmentation, found: IonList, candidate: np.record, number: int, sites: tuple[int, int]) -> None:
-    last_bond = 0
-    for place in range(found.size[0]):
-        ion = found.ions[place]
-        if belongs(ion, sites[0], sites[1]) and ion.variant < FIRST_LOSS:
+def _count_ions(peaks: Peaks, listed: IonList, candidate: np.record, number: int) -> None:
+    (low_site, high_site), last_bond = chosen_sites(candidate, number), 0
+    for place in range(listed.size[0]):
+        ion = listed.ions[place]
+        if belongs(ion, low_site, high_site) and ion.variant < FIRST_LOSS:
             if ion.series // 3 == ion.linear_side or candidate.sites[number] == NONE:
                 candidate.linear_ions[number] += 1
             else:
                 candidate.linked_ions[number] += 1
             candidate.bonds[number] += ion.bond != last_bond
-            candidate.fragment_error_ppm += (how.peaks.mz[ion.peak] / ion.mz - 1) * 1e6
+            candidate.fragment_error_ppm += (peaks.mz[ion.peak] / ion.mz - 1) * 1e6
             last_bond = ion.bond
+
+
+@leaf
+def _share_peaks(
+    observation: Observation, index: PeptideIndex, candidate: np.record, lists: _Lists, room: Room, stamp: int
+) -> None:
+    """Find what each chain adds to its partner. The stronger one keeps its peaks, and its internal ions too."""
+    candidate.added_evidence[0] = candidate.evidence = candidate.own_evidence[0]
+    if chain_count(candidate) == 1:
+        return
+    stronger = int64(candidate.own_evidence[1] > candidate.own_evidence[0])
+    is_own_copy = index.forms.peptides[candidate.forms[0]] == index.forms.peptides[candidate.forms[1]]
+    for number in (stronger, 1 - stronger):
+        sites, length = chosen_sites(candidate, number), int64(index.forms.lengths[candidate.forms[number]])
+        if number == stronger and candidate.own_evidence[1 - stronger] > 0:
+            claim_internal_ions(observation, room.prefixes_da[number, :length], sites[0], room.claims[number], stamp)
+        claims = Claims(room.claims[2], fresh_stamp(room), room.claims[1 - number], stamp)
+        added = chain_evidence(lists[number], length, sites, claims, observation.model.tuning)[0]
+        # A second copy lacks the same ions as the first, which must not count twice.
+        candidate.added_evidence[number] = max(added, 0.0) if is_own_copy else added
+    candidate.evidence = candidate.own_evidence[stronger] + candidate.added_evidence[1 - stronger]
+
+
+@leaf
+def _sum_up(peaks: Peaks, candidate: np.record, room: Room, stamp: int) -> None:
+    ions = candidate.linear_ions[0] + candidate.linear_ions[1] + candidate.linked_ions[0] + candidate.linked_ions[1]
+    candidate.fragment_error_ppm /= max(ions, 1)
+    for peak in range(len(peaks.mz)):
+        if room.claims[0, peak] == stamp or room.claims[1, peak] == stamp:
+            candidate.explained += peaks.intensity_shares[peak]
 
 
 @leaf
@@ -190,81 +135,14 @@ def _follows(index: PeptideIndex, form: int, other: int) -> bool:
 
 
 @leaf
-def _cut_end_evidence(index: PeptideIndex, candidate: np.record, lists: tuple[IonList, IonList], room: _Room) -> float:
+def _cut_end_evidence(index: PeptideIndex, candidate: np.record, lists: _Lists, room: Room, tuning: Tuning) -> float:
     """A mono-link on the uncut peptide gives all the ions of a touching pair but those from between its sites."""
     for first in range(2):
         if _follows(index, candidate.forms[first], candidate.forms[1 - first]):
-            evidence = candidate.doublets + candidate.alone[0] + candidate.alone[1]
+            evidence = candidate.doublets + candidate.own_evidence[0] + candidate.own_evidence[1]
             for number in range(2):
                 site, length = int64(candidate.sites[number]), int64(index.forms.lengths[candidate.forms[number]])
-                between, stamps = (site, length - 1) if number == first else (0, site), (_fresh_stamp(room), NONE)
-                evidence -= chain_evidence(lists[number], length, between, room.claims[2], room.claims[2], stamps)[0]
+                between = (site, length - 1) if number == first else (0, site)
+                evidence -= chain_evidence(lists[number], length, between, trial_claims(room), tuning)[0]
             return evidence
     return np.inf
-
-
-@leaf
-def _weigh(
-    how: Fragmentation,
-    index: PeptideIndex,
-    products: Products,
-    candidate: np.record,
-    lists: tuple[IonList, IonList],
-    room: _Room,
-    shares: Floats,
-) -> None:
-    forms, product = index.forms, candidate.product
-    chains = 2 if products.is_pair[product] else 1
-    is_loop = chains == 1 and products.anchors[product, 1] != NONE
-    candidate.mass_da, bases = products.added_masses_da[product], 0
-    for number in range(chains):
-        residues = _residues(index, candidate.forms[number])
-        candidate.mass_da += forms.masses_da[candidate.forms[number]]
-        bases += count_bases(residues, len(residues))
-    stamp = _fresh_stamp(room)
-    for number in range(chains):
-        chain = _chain(index, products, candidate, number, bases, room)
-        list_ions(how, chain, lists[number], False)
-        doublet = _place_link(lists[number], len(chain.residues), candidate, number, is_loop, room, shares)
-        is_copy = number and forms.masses_da[candidate.forms[0]] == forms.masses_da[candidate.forms[1]]
-        candidate.doublets += 0.0 if is_copy else doublet
-        one, other = candidate.sites[number], candidate.sites[1 if is_loop else number]
-        sites = (int64(min(one, other)), int64(max(one, other)))
-        chain_evidence(lists[number], len(chain.residues), sites, room.claims[number], room.claims[2], (stamp, NONE))
-        if not products.is_linked[product]:
-            candidate.sites[number] = NONE
-        _tally(how, lists[number], candidate, number, sites)
-    candidate.given[0] = candidate.evidence = candidate.alone[0]
-    if chains == 2:
-        stronger = int64(candidate.alone[1] > candidate.alone[0])
-        for number in (stronger, 1 - stronger):
-            site, length = int64(max(candidate.sites[number], 0)), int64(forms.lengths[candidate.forms[number]])
-            if number == stronger and candidate.alone[1 - stronger] > 0:
-                claim_internal_ions(how, room.prefixes_da[number, :length], site, room.claims[number], stamp)
-            claims, stamps = room.claims[1 - number], (_fresh_stamp(room), stamp)
-            given = chain_evidence(lists[number], length, (site, site), room.claims[2], claims, stamps)[0]
-            # A second copy lacks the same ions as the first, which must not count twice.
-            is_copy = forms.peptides[candidate.forms[0]] == forms.peptides[candidate.forms[1]]
-            candidate.given[number] = max(given, 0.0) if is_copy else given
-        candidate.evidence = candidate.alone[stronger] + candidate.given[1 - stronger]
-    is_cross_link = chains == 2 and products.is_linked[product]
-    candidate.cut_ends = _cut_end_evidence(index, candidate, lists, room) if is_cross_link else np.inf
-    ions = candidate.linear_ions[0] + candidate.linear_ions[1] + candidate.linked_ions[0] + candidate.linked_ions[1]
-    candidate.fragment_error_ppm /= max(ions, 1)
-    for peak in range(len(how.peaks.mz)):
-        if room.claims[0, peak] == stamp or room.claims[1, peak] == stamp:
-            candidate.explained += how.peaks.intensity_shares[peak]
-
-
-@kernel
-def weigh_candidates(
-    how: Fragmentation, index: PeptideIndex, products: Products, candidates: np.ndarray, shares: Floats
-) -> None:
-    """Fill in sites and evidence, and in the zeroed `shares[candidate, end, position]` each site's probability."""
-    lists, by_chain = (new_ion_list(), new_ion_list()), (2, MAX_LENGTH)
-    claims = np.zeros((3, len(how.peaks.mz)), np.int64)
-    room = _Room(
-        np.empty(by_chain), np.empty(by_chain, np.uint8), np.empty(by_chain, np.uint8), claims, np.zeros(1, np.int64)
-    )
-    for place in range(len(candidates)):
-        _weigh(how, index, products, candidates[place], lists, room, shares[place])

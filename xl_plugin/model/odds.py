@@ -2,45 +2,13 @@
 
 import numpy as np
 
-from xl_plugin.candidates.singles import NONE
-from xl_plugin.compiled.arrays import Floats, Ints
+from xl_plugin.compiled.arrays import Floats, Ints, Tuning
 from xl_plugin.compiled.jit import kernel, leaf, small
-from xl_plugin.database.origins import Origins, shared_family_share
-from xl_plugin.model.evidence import Products
-from xl_plugin.model.ion_model import error_density
-
-_INTRA_SHARE, _INTER_SHARE, _SELF_SHARE = 0.7, 0.27, 0.03
-"""Where the partner of a chain comes from, before the spectrum is seen."""
-_UNKNOWN_PRIOR, _HALF_KNOWN_PRIOR = 0.5, 0.15
-"""A spectrum of nothing in the database, and of one known chain on something that is not."""
-_UNKNOWN_MASS_DENSITY = 1 / 700
-"""Per Da: peptide masses fill about a quarter of a range of 3,000 Da."""
+from xl_plugin.database.forms import NONE
+from xl_plugin.model.priors import Priors, chain_log_prior
+from xl_plugin.model.sites import chain_count
 
 HIT_COLUMNS = HIT_PLACE, HIT_ODDS, HIT_LEAD, HIT_ODDS_AGAINST_UNKNOWN = (0, 1, 2, 3)
-
-
-@leaf
-def set_log_joints(
-    candidates: np.ndarray, products: Products, origins: Origins, peptides: Ints, spread: float, tolerance_da: float
-) -> None:
-    """Add priors and the precursor's fit to each candidate's evidence. `spread` is a share of the tolerance."""
-    for place in range(len(candidates)):
-        candidate = candidates[place]
-        product, totals = candidate.product, products.log_prior_totals[candidate.product]
-        prior = products.log_priors[product] + candidate.precursor_log_prior
-        prior -= candidate.penalty[0] + totals[0]
-        if products.is_pair[product]:
-            peptide_a, peptide_b = peptides[candidate.forms[0]], peptides[candidate.forms[1]]
-            family_share = shared_family_share(origins, peptide_a, peptide_b)
-            candidate.same_protein = family_share < np.inf
-            share = _INTER_SHARE + _INTRA_SHARE / family_share if products.is_linked[product] else 1.0
-            partner = share * np.exp(-candidate.penalty[1] - totals[1])
-            if peptide_a == peptide_b:
-                partner += _SELF_SHARE * np.exp(-abs(candidate.penalty[1] - candidate.penalty[0]))
-            prior += np.log(partner)
-        prior += min(candidate.cut_ends, 0.0)
-        fit = error_density(candidate.precursor_da - candidate.mass_da, spread * tolerance_da, tolerance_da)
-        candidate.log_joint = candidate.evidence + candidate.doublets + prior + np.log(fit)
 
 
 @small
@@ -54,33 +22,46 @@ def same_peptides(one: np.record, other: np.record, peptides: Ints) -> bool:
     return (first, second) == (other_first, other_second) or (first, second) == (other_second, other_first)
 
 
-@leaf
-def _odds(candidates: np.ndarray, place: int, products: Products, peptides: Ints, hit: Floats) -> None:
-    chosen = candidates[place]
-    own = rivals = half_known = -np.inf
+@small
+def _log_unknown(candidates: np.ndarray, chosen: np.record, priors: Priors, peptides: Ints) -> float:
+    """The log joint of what was not searched: nothing known, or the best known chain on something that is not."""
+    half_known = -np.inf
     for number in range(len(candidates)):
         other = candidates[number]
-        is_own = same_peptides(chosen, other, peptides)
-        if is_own:
-            own = np.logaddexp(own, other.log_joint)
-        elif other.log_joint > rivals - 12:
-            rivals = np.logaddexp(rivals, other.log_joint)
-        for chain in range(2 if other.forms[1] != NONE else 1):
+        for chain in range(chain_count(other)):
+            # A single peptide is no rival to itself: its precursor's mass shows that nothing else hangs on it.
             if chosen.forms[1] != NONE or peptides[other.forms[chain]] != peptides[chosen.forms[0]]:
-                prior = -other.penalty[chain] - products.log_prior_totals[other.product, chain]
-                half_known = max(half_known, other.alone[chain] + other.doublets + prior + other.precursor_log_prior)
-    unknown = np.logaddexp(np.log(_UNKNOWN_PRIOR), np.log(_HALF_KNOWN_PRIOR) + half_known)
-    unknown += np.log(_UNKNOWN_MASS_DENSITY)
+                evidence = other.own_evidence[chain] + other.doublets
+                prior = chain_log_prior(priors, other, chain)
+                half_known = max(half_known, evidence + prior + other.precursor_log_prior)
+    unknown = np.logaddexp(np.log(priors.tuning.unknown), np.log(priors.tuning.half_known) + half_known)
+    return unknown + np.log(1 / priors.tuning.unknown_mass_range_da)
+
+
+@leaf
+def _write_odds(
+    candidates: np.ndarray, place: int, priors: Priors, peptides: Ints, tuning: Tuning, hit: Floats
+) -> None:
+    chosen, own, rivals = candidates[place], -np.inf, -np.inf
+    for number in range(len(candidates)):
+        other = candidates[number]
+        if same_peptides(chosen, other, peptides):
+            own = np.logaddexp(own, other.log_joint)
+        elif other.log_joint > rivals - tuning.negligible_rival:
+            rivals = np.logaddexp(rivals, other.log_joint)
+    unknown = _log_unknown(candidates, chosen, priors, peptides)
     hit[HIT_PLACE], hit[HIT_ODDS] = place, own - np.logaddexp(rivals, unknown)
-    hit[HIT_LEAD], hit[HIT_ODDS_AGAINST_UNKNOWN] = min(own - rivals, 100.0), own - unknown
+    hit[HIT_LEAD], hit[HIT_ODDS_AGAINST_UNKNOWN] = min(own - rivals, tuning.highest_lead), own - unknown
 
 
 @kernel
-def best_hits(candidates: np.ndarray, by_scorer: bool, products: Products, peptides: Ints, count: int) -> Floats:
-    """The best candidates with different peptides, as rows of HIT_COLUMNS.
+def best_hits(
+    candidates: np.ndarray, by_scorer: bool, priors: Priors, peptides: Ints, count: int, tuning: Tuning
+) -> Floats:
+    """The best candidates with different peptides, each with its HIT_COLUMNS.
 
     The odds are those of a hit's peptides against all else; the lead is against the other candidates alone, and the
-    odds of the partner against what is not in the database alone. All are natural logarithms.
+    last are against what is not in the database alone. All are natural logarithms.
     """
     hits, is_open = np.empty((count, len(HIT_COLUMNS))), np.ones(len(candidates), np.bool_)
     for rank in range(count):
@@ -91,7 +72,7 @@ def best_hits(candidates: np.ndarray, by_scorer: bool, products: Products, pepti
                 best, best_key = place, key
         if best == NONE:
             return hits[:rank]
-        _odds(candidates, best, products, peptides, hits[rank])
+        _write_odds(candidates, best, priors, peptides, tuning, hits[rank])
         for place in range(len(candidates)):
             is_open[place] &= not same_peptides(candidates[best], candidates[place], peptides)
     return hits
@@ -104,10 +85,10 @@ def pooled_site_shares(candidates: np.ndarray, shares: Floats, place: int, pepti
     for number in range(len(candidates)):
         other = candidates[number]
         if same_peptides(chosen, other, peptides) and other.sites[0] != NONE:
-            weight = np.exp(min(other.log_joint - chosen.log_joint, 50.0))
+            relative_joint = np.exp(min(other.log_joint - chosen.log_joint, 50.0))
             is_swapped = peptides[other.forms[0]] != peptides[chosen.forms[0]]
             for end in range(2):
                 for position in range(shares.shape[2]):
-                    pooled[end, position] += weight * shares[number, end ^ is_swapped, position]
-            total += weight
+                    pooled[end, position] += relative_joint * shares[number, end ^ is_swapped, position]
+            total += relative_joint
     return pooled / max(total, 1e-300)

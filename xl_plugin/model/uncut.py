@@ -1,6 +1,6 @@
 """Two peptides that touch in a protein, as one.
 
-Linked, they weigh the same as that one with a mono-link. It often has more missed cleavages than the index holds.
+Linked, they have the mass of that one with a mono-link. It often has more missed cleavages than the index holds.
 """
 
 from dataclasses import replace
@@ -9,7 +9,7 @@ import numpy as np
 
 from xl_plugin.chemistry.masses import WATER_DA
 from xl_plugin.database.digestion import MAX_LENGTH, PROTEIN_C_TERM, PROTEIN_N_TERM
-from xl_plugin.database.forms import CARRIES_MONO_LINK, MAX_PENALTY, Forms, weigh_residues
+from xl_plugin.database.forms import CARRIES_MONO_LINK, MAX_PENALTY, Forms, write_residue_masses
 from xl_plugin.database.peptides import Peptides
 
 
@@ -49,7 +49,7 @@ def _joined(peptides: Peptides, first: int, second: int) -> Peptides | None:
         np.array([[*first_codes, *(code + (first_length << 8) for code in second_codes)]], np.uint16),
     )
     index, masses_da = peptides.index._replace(forms=joined), np.zeros(MAX_LENGTH)
-    weigh_residues(index, 0, masses_da)
+    write_residue_masses(index, 0, masses_da)
     joined.masses_da[0] = masses_da.sum() + WATER_DA
     origins = peptides.origins._replace(firsts=np.array([0, len(starts)], np.int32), proteins=proteins)
     return replace(peptides, index=index, origins=origins, occurrence_starts=starts)

@@ -22,8 +22,8 @@ from xl_plugin.settings import Settings
 _Result = TypeVar("_Result")
 
 
-def blamed(part: AdditiveScorer | PairScorer | Matcher, call: Callable[..., _Result], *arguments: Any) -> _Result:
-    """The result of the call; any fault in it is laid at the door of `part`."""
+def guarded_call(part: AdditiveScorer | PairScorer | Matcher, call: Callable[..., _Result], *arguments: Any) -> _Result:
+    """The result of the call; a fault in it becomes a PluginError that names `part` and its package."""
     try:
         return call(*arguments)
     except (XLPluginError, MemoryError):

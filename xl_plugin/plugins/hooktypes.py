@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from xl_plugin.chemistry.masses import Tolerance
+from xl_plugin.chemistry.masses import Tolerance, mass_window_da
 from xl_plugin.compiled.arrays import Floats, Ints
 from xl_plugin.settings import Settings
 
@@ -142,6 +142,11 @@ class Pairing:
     bounds_a: BlockBounds | None = None
     """None under lazy evaluation."""
     bounds_b: BlockBounds | None = None
+
+    @property
+    def window_da(self) -> tuple[float, float]:
+        """The lowest and the highest sum of two masses that fits."""
+        return mass_window_da(self.mass_da, self.tolerance_da)
 
 
 class Pairs(NamedTuple):

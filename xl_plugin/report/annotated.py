@@ -13,8 +13,9 @@ from xl_plugin.chemistry.products import Product
 from xl_plugin.compiled.arrays import Floats, Ints
 from xl_plugin.database.digestion import MAX_LENGTH
 from xl_plugin.database.rules import search_rules
-from xl_plugin.model.annotation import fragmentation, match_ions
+from xl_plugin.model.annotation import match_ions
 from xl_plugin.model.calibration import Calibration
+from xl_plugin.model.observing import calibrated_preparer
 from xl_plugin.report.packing import intensity_steps, mass_steps, pack_columns
 from xl_plugin.search_result import SearchResult
 from xl_plugin.spectra.prepare import Preparer
@@ -24,7 +25,7 @@ from xl_plugin.spectra.store import SpectrumStore, Stored
 SPECTRA_A_BLOCK = 64
 """The page unpacks one block to show one spectrum."""
 NOT_FOUND, NO_ROOM = -1, -2
-ION_FIELDS = ("series", "bond", "linear_side", "form", "charge", "variant")
+ION_FIELDS = ("series", "bond", "linear_side", "cargo", "charge", "variant")
 
 _READ_FIELDS = ("mz", "peak", *ION_FIELDS)
 _LOOSEST_USUAL_FDR = 0.05
@@ -47,8 +48,8 @@ def annotate(
     if not found:
         return spectra
     rules = search_rules(result.settings, result.linkers)
-    calibrations = {run.name: run.calibration for run in result.runs}
-    preparer = cache(lambda run: Preparer(result.settings, rules.cleavable, Calibration.from_lists(calibrations[run])))
+    calibrations = {run.name: Calibration.from_lists(run.calibration) for run in result.runs}
+    preparer = cache(lambda run: calibrated_preparer(result.settings, rules.cleavable, calibrations[run]))
     rows = [row for row in _most_wanted_first(matches, result.settings.fdr) if row in found]
     spectra.places[rows] = NO_ROOM
     columns = {name: matches[name].tolist() for name in matches.columns}
@@ -80,7 +81,7 @@ def _columns(
     prepared = preparer.prepare(spectrum, match["charge"])
     chains = []
     if len(prepared.mono_mz) and all(_can_fragment(match[f"peptide_{side}"]) for side in "ab"):
-        chains = match_ions(fragmentation(prepared, preparer), match, products)
+        chains = match_ions(prepared.calibration, match, products)
     ions = {name: np.concatenate([np.empty(0, int), *(chain[name] for chain in chains)]) for name in _READ_FIELDS}
     is_matched = ions["peak"] >= 0
     # The ions point at deisotoped peaks, and the page shows all peaks as they were recorded.

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from xl_plugin.chemistry.fragments import FIRST_STUB, SERIES
 from xl_plugin.chemistry.masses import PROTON_DA
 from xl_plugin.columns import LIST_SEPARATOR, MATCH_COLUMNS
 from xl_plugin.confidence.levels import Level, peptide_pairs, protein_pairs
-from xl_plugin.model import ion_model, ions
+from xl_plugin.model.ions import VARIANT_NAMES
 from xl_plugin.report import annotated, packing
 from xl_plugin.report.annotated import AnnotatedSpectra
 from xl_plugin.report.distances import Distances
@@ -29,9 +30,9 @@ _FORMAT = {
     "noRoom": annotated.NO_ROOM,
     "ionFields": annotated.ION_FIELDS,
     "protonDa": PROTON_DA,
-    "series": ion_model.SERIES,
-    "firstStub": ion_model.FIRST_STUB,
-    "variants": ions.VARIANT_NAMES,
+    "series": SERIES,
+    "firstStub": FIRST_STUB,
+    "variants": VARIANT_NAMES,
 }
 
 

@@ -6,14 +6,15 @@ import numpy as np
 
 from xl_plugin.chemistry.masses import PROTON_DA
 from xl_plugin.compiled.arrays import Bools, Floats, Ints
+from xl_plugin.model.tuning import TUNING
 from xl_plugin.plugins.hooktypes import ION_FORMS, CandidateIons, PreparedSpectrum
 
-_HIGHEST_PIECE_CHARGE = 3
 
-
-def fragment_charges(precursor_charge: int, form: str) -> range:
+def fragment_charges(precursor_charge: int, cargo: str) -> range:
     """A linked ion may keep every proton. Other ions are part of one chain, and leave some with the rest."""
-    highest = precursor_charge if form == "linked" else min(precursor_charge - 1, _HIGHEST_PIECE_CHARGE)
+    highest = precursor_charge
+    if cargo != "linked":
+        highest = min(precursor_charge - 1, TUNING.quick_score.highest_piece_charge)
     return range(1, max(highest, 1) + 1)
 
 
@@ -32,7 +33,7 @@ class IonMatches(NamedTuple):
 
 def charge_counts(spectrum: PreparedSpectrum, ions: CandidateIons) -> Ints:
     """At how many charges each ion is sought."""
-    return np.array([len(fragment_charges(spectrum.charge, form)) for form in ION_FORMS])[ions.form]
+    return np.array([len(fragment_charges(spectrum.charge, cargo)) for cargo in ION_FORMS])[ions.form]
 
 
 def match_ions(spectrum: PreparedSpectrum, ions: CandidateIons, kept: Bools) -> IonMatches:

@@ -1,4 +1,4 @@
-"""The `xcorr` scorer: SEQUEST's cross-correlation in the additive form of Xolik and ECL 2."""
+"""The `xcorr` scorer: SEQUEST's cross-correlation in the additive cargo of Xolik and ECL 2."""
 
 import numpy as np
 
@@ -35,13 +35,13 @@ def weigh(spectrum: PreparedSpectrum, settings: Settings) -> list[IonWeights]:
     weights = []
     for charge in range(1, spectrum.charge + 1):
         peaks = may_have_charge(spectrum, charge)
-        forms_by_width: dict[float, list[str]] = {}
-        for form, tolerance in tolerances.items():
-            if charge in fragment_charges(spectrum.charge, form) and peaks.any():
-                forms_by_width.setdefault(bin_width_da(tolerance), []).append(form)
-        for width_da, forms in forms_by_width.items():
+        cargoes_by_width: dict[float, list[str]] = {}
+        for cargo, tolerance in tolerances.items():
+            if charge in fragment_charges(spectrum.charge, cargo) and peaks.any():
+                cargoes_by_width.setdefault(bin_width_da(tolerance), []).append(cargo)
+        for width_da, cargoes in cargoes_by_width.items():
             edges_mz, values = _steps(spectrum.mono_mz[peaks], heights[peaks], width_da)
-            weights.append(IonWeights(edges_mz, values, series, (charge,), forms))
+            weights.append(IonWeights(edges_mz, values, series, (charge,), cargoes))
     return weights
 
 

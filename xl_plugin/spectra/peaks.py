@@ -1,22 +1,14 @@
-"""Work on the peaks of one spectrum. All m/z arrays are ascending."""
+"""Work on the peaks of one spectrum. All m/z arrays are ascending, and `tuning` is [peaks]."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from xl_plugin.chemistry.masses import ISOTOPE_STEP_DA, PROTON_DA
-from xl_plugin.compiled.arrays import Floats, Ints
+from xl_plugin.compiled.arrays import Floats, Ints, Tuning
+from xl_plugin.compiled.bisection import first_reaching
 from xl_plugin.compiled.jit import kernel, leaf, small
-from xl_plugin.matchers.pairing import first_reaching
 
-DA_PER_HEAVY_ATOM = 1850.0
-"""A peptide holds about one heavy isotope for each this many Da, so its isotope peaks are nearly Poisson."""
-
-RANK_LIMITS = (6, 15, 30, 60, 120)
-OUTCOMES = 2 * (len(RANK_LIMITS) + 1)
-"""Classes of peak: by rank of intensity, and by whether isotopes show its charge."""
-
-_NEIGHBOURHOOD_MZ = 100.0
 _MAX_MZ = 20000
 
 
@@ -25,6 +17,7 @@ class Peaks(NamedTuple):
     intensity_shares: Floats
     charges: Ints
     outcomes: Ints
+    """The class of each peak: by its rank of intensity, then by whether isotopes show its charge."""
     rarity_mz: Floats
     """The m/z range in which one such peak is found by chance."""
     firsts: Ints
@@ -44,16 +37,18 @@ def _nearest(mz: Floats, start: int, wanted_mz: float, tolerance_mz: float) -> i
 
 
 @small
-def _follow_isotopes(mz: Floats, left: Floats, first: int, charge: int, tolerance_mz: float, members: Ints) -> int:
+def _follow_isotopes(
+    mz: Floats, left: Floats, first: int, charge: int, tolerance_mz: float, tuning: Tuning, members: Ints
+) -> int:
     """Write the isotope peaks that could follow a monoisotopic one, and return their number."""
-    heavy_atoms, count, last = (mz[first] - PROTON_DA) * charge / DA_PER_HEAVY_ATOM, 0, first
+    heavy_atoms, count, last = (mz[first] - PROTON_DA) * charge / tuning.da_per_heavy_atom, 0, first
     while count < len(members):
         following = _nearest(mz, last + 1, mz[last] + ISOTOPE_STEP_DA / charge, tolerance_mz)
         if following < 0:
             break
-        # Wide limits: the isolation window can favour or cut the heavier isotopes.
         expected, ratio = heavy_atoms / (count + 1), left[following] / left[last]
-        if not 0.1 * expected < ratio < 3 * expected + 0.6:
+        highest = tuning.highest_isotope_ratio * expected + tuning.isotope_ratio_slack
+        if not tuning.lowest_isotope_ratio * expected < ratio < highest:
             break
         members[count], last = following, following
         count += 1
@@ -61,22 +56,24 @@ def _follow_isotopes(mz: Floats, left: Floats, first: int, charge: int, toleranc
 
 
 @kernel
-def deisotope(mz: Floats, intensity: Floats, tolerances_mz: Floats, max_charge: int) -> tuple[Floats, Ints, Ints]:
+def deisotope(
+    mz: Floats, intensity: Floats, tolerances_mz: Floats, max_charge: int, tuning: Tuning
+) -> tuple[Floats, Ints, Ints]:
     """For each peak: its intensity with its isotopes (0 if it is one itself), its charge or 0, and their number."""
     left, charges, sizes = intensity.astype(np.float64), np.zeros(len(mz), np.int64), np.zeros(len(mz), np.int64)
-    members = np.empty(8, np.int64)
+    members = np.empty(tuning.most_isotopes, np.int64)
     for peak in range(len(mz) - 1):
-        if left[peak] == 0 or mz[peak + 1] - mz[peak] > 1.2:
+        if left[peak] == 0 or mz[peak + 1] - mz[peak] > tuning.widest_isotope_gap_mz:
             continue
         best_total = 0.0
         for charge in range(1, max_charge + 1):
-            count, total = _follow_isotopes(mz, left, peak, charge, tolerances_mz[peak], members), 0.0
+            count, total = _follow_isotopes(mz, left, peak, charge, tolerances_mz[peak], tuning, members), 0.0
             for member in range(count):
                 total += left[members[member]]
             if total > best_total:
                 best_total, charges[peak] = total, charge
         if charges[peak]:
-            sizes[peak] = _follow_isotopes(mz, left, peak, charges[peak], tolerances_mz[peak], members)
+            sizes[peak] = _follow_isotopes(mz, left, peak, charges[peak], tolerances_mz[peak], tuning, members)
             for member in range(sizes[peak]):
                 left[members[member]] = 0
             left[peak] += best_total
@@ -84,16 +81,18 @@ def deisotope(mz: Floats, intensity: Floats, tolerances_mz: Floats, max_charge: 
 
 
 @leaf
-def envelope_fit(mz: Floats, intensity: Floats, mono_mz: float, charge: int, tolerance_mz: float) -> float:
+def envelope_fit(
+    mz: Floats, intensity: Floats, mono_mz: float, charge: int, tolerance_mz: float, tuning: Tuning
+) -> float:
     """The cosine between a survey scan and the isotopes of a peptide, with nothing one step below them."""
-    heavy_atoms = (mono_mz - PROTON_DA) * charge / DA_PER_HEAVY_ATOM
+    heavy_atoms = (mono_mz - PROTON_DA) * charge / tuning.da_per_heavy_atom
     expected = product = observed_square = expected_square = 0.0
-    for isotope in range(-1, 6):
+    for isotope in range(-1, tuning.survey_isotopes):
         expected = 0.0 if isotope < 0 else 1.0 if isotope == 0 else expected * heavy_atoms / isotope
         wanted_mz = mono_mz + isotope * ISOTOPE_STEP_DA / charge
         peak = _nearest(mz, first_reaching(mz, tolerance_mz, wanted_mz), wanted_mz, tolerance_mz)
         # The first peak of a heavy peptide is weak enough to be missing.
-        if peak < 0 and 0 <= isotope - (heavy_atoms > 2) <= 1:
+        if peak < 0 and 0 <= isotope - (heavy_atoms > tuning.weak_first_peak_atoms) <= 1:
             return 0.0
         observed = intensity[peak] if peak >= 0 else 0.0
         product += observed * expected
@@ -103,28 +102,29 @@ def envelope_fit(mz: Floats, intensity: Floats, mono_mz: float, charge: int, tol
 
 
 @kernel
-def describe_peaks(mz: Floats, intensity: Floats, charges: Ints) -> Peaks:
-    """Class each peak, and measure how common its like is around it."""
+def describe_peaks(mz: Floats, intensity: Floats, charges: Ints, tuning: Tuning) -> Peaks:
+    """Class each peak, and measure how common such peaks are around it."""
     outcomes, rarity_mz = np.empty(len(mz), np.int64), np.empty(len(mz))
-    counts, levels = np.zeros(OUTCOMES), OUTCOMES // 2
+    levels, reach_mz, imagined = len(tuning.rank_limits) + 1, tuning.neighbourhood_mz, tuning.imagined_peaks
+    counts = np.zeros(2 * levels)
     for rank, peak in enumerate(np.argsort(-intensity, kind="mergesort")):
         level = 0
-        while level < len(RANK_LIMITS) and rank >= RANK_LIMITS[level]:
+        while level < len(tuning.rank_limits) and rank >= tuning.rank_limits[level]:
             level += 1
         outcomes[peak] = level + levels * (charges[peak] > 0)
         counts[outcomes[peak]] += 1
     totals = (counts[:levels].sum(), counts[levels:].sum())
     near, start, stop = np.zeros(charges.max() + 1 if len(mz) else 0), 0, 0
     for peak in range(len(mz)):
-        while stop < len(mz) and mz[stop] <= mz[peak] + _NEIGHBOURHOOD_MZ:
+        while stop < len(mz) and mz[stop] <= mz[peak] + reach_mz:
             near[charges[stop]] += 1
             stop += 1
-        while mz[start] < mz[peak] - _NEIGHBOURHOOD_MZ:
+        while mz[start] < mz[peak] - reach_mz:
             near[charges[start]] -= 1
             start += 1
-        width_mz = _NEIGHBOURHOOD_MZ + min(_NEIGHBOURHOOD_MZ, mz[peak] - mz[0])
-        share = (counts[outcomes[peak]] + 1) / (totals[outcomes[peak] // levels] + 3)
-        rarity_mz[peak] = width_mz / ((near[charges[peak]] + 1) * share)
+        width_mz = reach_mz + min(reach_mz, mz[peak] - mz[0])
+        share = (counts[outcomes[peak]] + imagined[0]) / (totals[outcomes[peak] // levels] + imagined[1])
+        rarity_mz[peak] = width_mz / ((near[charges[peak]] + imagined[0]) * share)
     firsts, peak = np.empty(int(min(mz[-1], _MAX_MZ)) + 1 if len(mz) else 1, np.int32), 0
     for whole in range(len(firsts)):
         while peak < len(mz) and mz[peak] < whole:

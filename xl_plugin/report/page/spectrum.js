@@ -94,7 +94,7 @@ function ionCard(match, chain, number, ions) {
   const fragments = new Map();
   const place = (ion) => (holdsNTerminus(ion) ? ion.bond : -ion.bond);
   for (const ion of [...ions].sort(
-    (a, b) => a.series - b.series || place(a) - place(b) || a.form - b.form || a.variant - b.variant,
+    (a, b) => a.series - b.series || place(a) - place(b) || a.cargo - b.cargo || a.variant - b.variant,
   )) {
     const name = ionName(ion, match);
     fragments.set(name, [...(fragments.get(name) ?? []), ion]);

@@ -12,7 +12,7 @@ function fragmentName(ion, match) {
   const length = (ion.chain ? match.peptide_b : match.peptide_a).length;
   const stem = isWhole(ion) ? "" : seriesOf(ion) + (holdsNTerminus(ion) ? ion.bond : length - ion.bond);
   const holdsLink = match.site_a != null && holdsNTerminus(ion) === (ion.linear_side === 1);
-  const link = ion.form >= format.firstStub ? `+S${ion.form - format.firstStub + 1}` : holdsLink ? "*" : "";
+  const link = ion.cargo >= format.firstStub ? `+S${ion.cargo - format.firstStub + 1}` : holdsLink ? "*" : "";
   const variant = format.variants[ion.variant];
   return stem + link + (VARIANT_LABELS[variant] ?? variant);
 }

@@ -11,12 +11,13 @@ from tests.plain_digest import PlainDigest
 from xl_plugin import AdditiveScorer, IonWeights, Settings
 from xl_plugin.candidates.folding import FoldedTable
 from xl_plugin.candidates.lane import Lane
+from xl_plugin.candidates.method import choose_method
 from xl_plugin.chemistry.masses import PROTON_DA, SERIES_SHIFT_DA, WATER_DA
 from xl_plugin.database.forms import PENALTY_NATS
-from xl_plugin.engine.plan import choose_method, make_plan
+from xl_plugin.engine.indexing import build_space
 from xl_plugin.model.calibration import Calibration
+from xl_plugin.model.observing import calibrated_preparer
 from xl_plugin.plugins.hooktypes import ION_FORMS
-from xl_plugin.spectra.prepare import Preparer
 from xl_plugin.spectra.spectrum import Spectrum
 
 
@@ -45,19 +46,22 @@ class Folded:
             "precursor_mass_tolerance_unit": "Da",
         } | values
         method = replace(choose_method(Settings(**values)), additive_scorer=scorer)
-        self.plan, self.scorer, self.rules = make_plan(method, database), scorer, method.rules
-        self.forms = PlainDigest(database, method).in_order_of(self.plan.peptides.index)
-        preparer, peaks = Preparer(method.settings, method.cleavable, Calibration()), np.arange(1.0, 9.0) * 11
+        self.space, self.scorer, self.rules = build_space(method, database), scorer, method.rules
+        self.forms = PlainDigest(database, method).in_order_of(self.space.peptides.index)
+        preparer, peaks = (
+            calibrated_preparer(method.settings, method.cleavable, Calibration()),
+            np.arange(1.0, 9.0) * 11,
+        )
         spectra = [Spectrum(0, 0, "", 0.0, m / 3 + PROTON_DA, (3,), peaks, peaks.astype(np.float32)) for m in masses_da]
         self.precursors = [precursor for spectrum in spectra for precursor in preparer.precursors(spectrum)]
-        self.table = FoldedTable(self.plan)
+        self.table = FoldedTable(self.space)
         # What an earlier batch left behind must not show.
         self.table.fold(self.precursors[::-1])
         self.table.fold(self.precursors)
         self._steps, self._bond_score = cache(self._steps), cache(self._bond_score)
 
     def lane(self, number):
-        return Lane(self.plan, self.table, number, self.precursors[number])
+        return Lane(self.space, self.table, number, self.precursors[number])
 
     def chain_score(self, lane, form, anchor):
         """At the best site, or None without one."""
@@ -103,7 +107,7 @@ class Folded:
         )
 
     def _on_grid(self, mass_da):
-        scale = self.plan.chain_index.row_map.scale
+        scale = self.space.chain_index.stripe_map.scale
         return (round(math.sqrt(mass_da) * scale) / scale) ** 2
 
     def _worth(self, lane, series, kind, bond_class, mass_da):
@@ -114,7 +118,7 @@ class Folded:
         """The functions that cover an ion, in whole steps, with a weight of 0 outside their edges."""
         return [
             (item.edges_mz.tolist(), [0, *np.rint(item.weights / self.table.units[lane]).astype(int).tolist(), 0], z)
-            for item in self.scorer.weigh(self.precursors[lane].spectrum, self.plan.method.settings)
+            for item in self.scorer.weigh(self.precursors[lane].spectrum, self.space.method.settings)
             if series in item.series and kind in item.forms and (series == "M" or item.bond_class in (None, bond_class))
             for z in item.charges
         ]

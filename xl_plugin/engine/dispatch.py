@@ -1,0 +1,62 @@
+"""Cuts runs into batches, hands those to the workers, and keeps what they finish."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any
+
+from tqdm import tqdm
+
+from xl_plugin.compiled.arrays import Columns
+from xl_plugin.compiled.vectors import LANES
+from xl_plugin.engine.checkpoint import BatchName, Checkpoint
+from xl_plugin.engine.parts import joined
+from xl_plugin.engine.runs import Run
+from xl_plugin.engine.workers import Batch
+from xl_plugin.spectra.store import SpectrumStore, Stored
+
+BATCH_SPECTRA = 2 * LANES
+
+Workers = Callable[[Iterable[tuple[BatchName, Batch]]], Iterable[tuple[BatchName, Columns]]]
+"""Threads or a cluster: they search batches, in any order."""
+
+
+def progress_bar(spectrum_count: int, is_shown: bool) -> "tqdm[Any]":
+    bar_format = "Searching {percentage:3.0f}% |{bar}| {elapsed} gone, {remaining} left"
+    return tqdm(total=spectrum_count, bar_format=bar_format, disable=not is_shown, smoothing=0.05, delay=0.5)
+
+
+@dataclass(frozen=True)
+class Dispatcher:
+    store: SpectrumStore
+    workers: Workers
+    checkpoint: Checkpoint
+    bar: "tqdm[Any]"
+
+    def search(self, spectra: Mapping[Run, Sequence[Stored]], for_calibration: bool) -> Iterator[tuple[Run, Columns]]:
+        """What the batches of each run with spectra give, as soon as that is complete."""
+        groups = {run: _groups(entries) for run, entries in spectra.items()}
+        names = [BatchName(run, for_calibration, number) for run in groups for number in range(len(groups[run]))]
+        entries = {name: groups[name.run][name.number] for name in names}
+        kept = {name: columns for name in names if (columns := self.checkpoint.finished(name)) is not None}
+        # Kept work leaves the bar's total, since counting it as just done would make the time left too short.
+        self.bar.total = (self.bar.total or 0) - sum(len(entries[name]) for name in kept)
+        batches = (
+            (name, Batch(self.store.load(entries[name]), name.run.calibration, for_calibration))
+            for name in names
+            if name not in kept
+        )
+        found: dict[Run, dict[int, Columns]] = {run: {} for run in groups}
+        for name, columns in chain(kept.items(), self.workers(batches)):
+            if name not in kept:
+                self.checkpoint.keep(name, len(entries[name]), columns)
+                self.bar.update(len(entries[name]))
+            found[name.run][name.number] = columns
+            if len(found[name.run]) == len(groups[name.run]):
+                yield name.run, joined([part for _, part in sorted(found.pop(name.run).items())])
+
+
+def _groups(entries: Sequence[Stored]) -> list[Sequence[Stored]]:
+    """Batches of like mass. Heavy ones take longer, so they are mixed with light ones to keep the time left true."""
+    groups = [entries[start : start + BATCH_SPECTRA] for start in range(0, len(entries), BATCH_SPECTRA)]
+    return [groups[place // 2 if place % 2 else -1 - place // 2] for place in range(len(groups))]

@@ -1,0 +1,25 @@
+"""Builds the search space, handing each stage its tuned numbers."""
+
+from dataclasses import replace
+
+from xl_plugin.candidates.method import Method, choose_method
+from xl_plugin.candidates.space import SearchSpace, index_space
+from xl_plugin.database.peptides import index_peptides
+from xl_plugin.database.protein import ProteinDatabase
+from xl_plugin.model.tuning import TUNING
+from xl_plugin.settings import Settings
+
+_KEPT_FOR_CALIBRATION = ("algorithm_link_types", "algorithm_deisotope", "algorithm_lazy")
+
+
+def build_space(method: Method, database: ProteinDatabase, threads: int = 1) -> SearchSpace:
+    peptides = index_peptides(database, method.rules, method.settings, TUNING.peptides)
+    return index_space(method, peptides, TUNING.candidates, threads)
+
+
+def calibration_space(space: SearchSpace) -> SearchSpace:
+    """The same index with the default method, whose score says which matches are sure."""
+    defaults = vars(Settings(algorithm_candidates=TUNING.calibration.candidates))
+    reset = (name for name in defaults if name.startswith("algorithm_") and name not in _KEPT_FOR_CALIBRATION)
+    settings = replace(space.method.settings, **{name: defaults[name] for name in reset})
+    return replace(space, method=choose_method(settings))
