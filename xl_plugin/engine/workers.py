@@ -43,7 +43,7 @@ class Searcher:
             self._own.space, self._own.folded = space, FoldedTable(space)
         hits = search_batch(space, self._own.folded, batch.calibration, batch.spectra)
         return (
-            measure_sure_hits(space.products, hits)
+            measure_sure_hits(space.method.rules, hits)
             if batch.for_calibration
             else match_columns(space.method.rules, hits)
         )

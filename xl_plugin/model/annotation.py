@@ -22,7 +22,11 @@ def match_ions(observation: Observation, match: Mapping[str, Any], products: Seq
     is_linked = match["type"] not in ("linear", "non-covalent")
     letters = {suffix: np.frombuffer(bytearray(match[f"peptide_{suffix}"], "ascii"), np.uint8) for suffix in suffixes}
     bases = sum(count_bases(residues) for residues in letters.values())
-    anchors, listed, by_chain = _anchors(match, products), new_ion_list(True), []
+    held = [
+        match[f"terminus_{suffix}"] or match[f"peptide_{suffix}"][int(match[f"site_{suffix}"]) - 1]
+        for suffix in (suffixes if is_linked else "")
+    ]
+    anchors, listed, by_chain = stub_anchors(products, match["type"], match["linker"], held), new_ion_list(True), []
     for suffix, anchor in zip(suffixes, anchors, strict=False):
         masses_da = np.array([RESIDUES_DA[letter] for letter in match[f"peptide_{suffix}"]])
         for place, _, mass_da in parse_modifications(match[f"modifications_{suffix}"]):
@@ -39,16 +43,15 @@ def match_ions(observation: Observation, match: Mapping[str, Any], products: Seq
     return by_chain
 
 
-def _anchors(match: Mapping[str, Any], products: Sequence[Product]) -> tuple[Anchor, ...]:
-    """The ends of the linker that hold chains a and b, where they can leave stubs."""
+def stub_anchors(products: Sequence[Product], link_type: str, linker: str, sites: Sequence[str]) -> tuple[Anchor, ...]:
+    """The ends of the linker that hold these residues or termini, where they can leave stubs."""
 
-    def binds(anchor: Anchor, suffix: str) -> bool:
-        site = match[f"terminus_{suffix}"] or match[f"peptide_{suffix}"][int(match[f"site_{suffix}"]) - 1]
+    def binds(anchor: Anchor, site: str) -> bool:
         return bool({site, ANY_RESIDUE} & {*anchor.sites, *anchor.side_sites})
 
-    for product in products if match["type"] in ("cross-link", "mono-link") else ():
-        if (product.type, product.linker) == (match["type"], match["linker"]):
+    for product in products if link_type in ("cross-link", "mono-link") else ():
+        if (product.type, product.linker) == (link_type, linker):
             for anchors in (product.anchors, product.anchors[::-1]):
-                if all(map(binds, anchors, "ab")):
+                if all(map(binds, anchors, sites)):
                     return anchors
     return Anchor(), Anchor()

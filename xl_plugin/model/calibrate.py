@@ -1,21 +1,22 @@
 """Learns a file's Calibration from its own sure matches. Targets and decoys count alike, so neither is favoured."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from xl_plugin.candidates.space import ProductTable
+from xl_plugin.chemistry.crosslinker import C_TERM, N_TERM
 from xl_plugin.chemistry.fragments import FIRST_STUB, LINKED
+from xl_plugin.chemistry.masses import RESIDUES_DA, WATER_DA
 from xl_plugin.compiled.arrays import Columns, Floats, Ints
-from xl_plugin.compiled.jit import leaf
-from xl_plugin.database.forms import PeptideIndex
+from xl_plugin.database.rules import SearchRules
+from xl_plugin.database.spelling import chain_text
 from xl_plugin.model import ion_model as im
+from xl_plugin.model.annotation import stub_anchors
 from xl_plugin.model.calibration import Calibration
-from xl_plugin.model.ion_model import Observation
-from xl_plugin.model.ions import ION, PLAIN, IonList, ions_at, list_ions, new_ion_list
+from xl_plugin.model.ions import ION, PLAIN, ChainLayout, count_bases, ions_at, list_ions, new_ion_list
 from xl_plugin.model.records import Hit
-from xl_plugin.model.sites import Room, chain_count, chosen_sites, lay_out_chain, new_room
+from xl_plugin.model.sites import chain_count, chosen_sites
 from xl_plugin.model.tuning import TUNING
 from xl_plugin.settings import Settings
 from xl_plugin.spectra.prepare import ISOTOPE_ERRORS
@@ -28,16 +29,16 @@ def sample_size(spectrum_count: int) -> int:
     return int(tuning.sample_sizes[tuning.file_sizes.searchsorted(spectrum_count, "right")])
 
 
-def measure_sure_hits(products: ProductTable, hits: Iterable[Hit]) -> Columns:
+def measure_sure_hits(rules: SearchRules, hits: Iterable[Hit]) -> Columns:
     """What there is to learn from a batch: values by match, by kind of ion that was tried, and by ion that was seen."""
     sure = [hit for hit in hits if hit.odds[0] >= TUNING.odds.sure]
     if not sure:
         return {}
-    room, listed, parts, peak_mz, outcomes = new_room(0), new_ion_list(True), [], [], []
+    listed, parts, peak_mz, outcomes = new_ion_list(True), [], [], []
     for hit in sure:
-        for number in range(chain_count(hit.candidate)):
-            _list_chain(hit.observation, hit.peptides.index, products, hit.candidate, number, room, listed)
-            ions = ions_at(listed, *chosen_sites(hit.candidate, number))
+        for chain in _chains_as_reported(rules, hit):
+            list_ions(hit.observation, chain, listed)
+            ions = ions_at(listed, chain.first_site, chain.last_site)
             plain = ions.compress(ions["variant"] == PLAIN)
             peaks = plain["peak"][plain["peak"] >= 0]
             parts.append(plain.view(np.uint8))
@@ -65,17 +66,30 @@ def measure_sure_hits(products: ProductTable, hits: Iterable[Hit]) -> Columns:
     }
 
 
-@leaf
-def _list_chain(
-    observation: Observation,
-    index: PeptideIndex,
-    products: ProductTable,
-    candidate: np.record,
-    number: int,
-    room: Room,
-    listed: IonList,
-) -> None:
-    list_ions(observation, lay_out_chain(index, products, candidate, number, room), listed)
+def _chains_as_reported(rules: SearchRules, hit: Hit) -> Iterator[ChainLayout]:
+    """With the precision of the match table, and the first end of the linker on the longer chain where it can be."""
+    found, forms = hit.candidate, hit.peptides.index.forms
+    product, numbers = rules.products[found["product"]], range(chain_count(found))
+    sizes = [(forms.lengths[form], forms.masses_da[form], form) for form in found["forms"]]
+    ends = sorted(numbers, key=lambda end: (sizes[end], -found["sites"][end]), reverse=True)
+    texts, sites = [], []
+    for end in ends:
+        held = [end] if product.is_pair else range(len(product.anchors))
+        links = [(found["places"][one], product.anchors[one]) for one in held if product.linker]
+        texts.append(text := chain_text(rules, hit.peptides, found["forms"][end], links))
+        sites += [[N_TERM, *text.peptide, C_TERM][place] for place, _ in links]
+    anchors = stub_anchors(rules.products, product.type, product.linker, sites)
+    letters = [np.frombuffer(bytearray(text.peptide, "ascii"), np.uint8) for text in texts]
+    for end, text, residues, anchor in zip(ends, texts, letters, anchors, strict=False):
+        masses_da = np.array([RESIDUES_DA[letter] for letter in text.peptide])
+        for place, _, mass_da in text.modifications:
+            masses_da[min(max(place, 1), len(masses_da)) - 1] += round(mass_da, 6)
+        total_da = float(found["mass_da"] if product.linker else masses_da.sum() + WATER_DA)
+        stubs_da = np.array(anchor.stub_masses_da, np.float64) + anchor.displaced_da
+        bases, has_partner = sum(map(count_bases, letters)), product.type == "cross-link"
+        yield ChainLayout(
+            residues, masses_da.cumsum(), *chosen_sites(found, end), stubs_da, total_da, bases, has_partner
+        )
 
 
 def learn_calibration(start: Calibration, settings: Settings, measured: Columns) -> Calibration:

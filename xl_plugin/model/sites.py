@@ -85,6 +85,7 @@ def lay_out_chain(
         for position in range(length):
             if not is_linked:
                 room.penalties[end, position] = NO_SITE if position else index.forms.penalties[form]
+                room.places[end, position] = 0
             if room.penalties[end, position] != NO_SITE:
                 first, last = min(first, position), max(last, position)
     for chain in range(chain_count(candidate)):
