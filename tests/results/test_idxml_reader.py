@@ -52,7 +52,8 @@ def test_proteins_that_a_filter_dropped_keep_their_roles(text, tmp_path):
     ("damage", "error", "words"),
     [
         (lambda text: "", InputEmptyError, "is empty"),
-        (lambda text: text[:9000], InputCorruptError, r"line \d+: this is no whole idXML"),
+        (lambda text: text[:9000], InputCorruptError, r"line \d+: .*cut off"),
+        (lambda text: "<IdXML/>", InputEmptyError, "holds no search"),
         (lambda text: "<mzML/>", InputCorruptError, "starts with <mzML>"),
         (lambda text: "<IdXML>" + "<a>" * 200, InputCorruptError, "deeper than the limit of 100"),
         (lambda text: text.replace("<IdXML", "<!DOCTYPE a>\n<IdXML"), InputCorruptError, "DOCTYPE"),

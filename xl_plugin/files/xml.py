@@ -1,70 +1,126 @@
-"""Streams the records of an XML file, within the limits and in little memory."""
+"""The one XML parser set-up. It streams a file within the limits, and its faults name the line."""
 
-from collections.abc import Collection, Iterator
-from typing import Any
-from xml.etree.ElementTree import Element, ParseError, XMLPullParser
+from collections.abc import Callable, Collection, Iterator
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
 
-from xl_plugin.errors import InputCorruptError
+from xl_plugin.errors import InputCorruptError, InputEmptyError
 from xl_plugin.files import limits
-from xl_plugin.files.text import StrPath, open_text
+from xl_plugin.files.text import StrPath, excerpt, open_text
 
 _SMALLEST_BLOCK, _LARGEST_BLOCK = 1 << 16, 1 << 22
-_ENTITY = "<!ENTITY"
 
 
-def read_elements(path: StrPath, names: Collection[str]) -> Iterator[tuple[Element, Element]]:
-    """Each whole element with one of the names, and its parent, of which only the attributes may be used.
+class XmlFile:
+    """One pass over a file: as events with `parse`, or as whole records with `elements`.
 
-    Tags lose their namespaces. A named element inside another comes only as part of that one.
+    `remedy` ends every message. `syntax_hint` stands before it where the text is not XML.
     """
-    stack, record_depth, elements, characters = [Element("")], 0, 0, 0
-    for size, events in _parsed_blocks(path):
-        characters += size
-        for event, element in events:
-            if event == "start":
-                element.tag = element.tag.rpartition("}")[2]
-                stack.append(element)
-                elements += 1
-                if len(stack) > limits.MAX_XML_DEPTH + 1:
-                    raise _past_limit(path, f"elements nest deeper than the limit of {limits.MAX_XML_DEPTH}")
-                if not record_depth and element.tag in names:
-                    record_depth = len(stack)
-                continue
-            stack.pop()
-            if record_depth > len(stack):
-                yield element, stack[-1]
+
+    def __init__(
+        self,
+        path: StrPath,
+        remedy: str = "Check that this is the right file, and copy or export it again.",
+        *,
+        syntax_hint: str = "The file is cut off or is not sound XML.",
+        allow_doctype: bool = True,
+    ) -> None:
+        self._path, self._remedy, self._syntax_hint = path, remedy, syntax_hint
+        self._lines_skipped = 0
+        self._parser = expat.ParserCreate()
+        self._parser.EntityDeclHandler = self._parser.SkippedEntityHandler = self._refuse_entity
+        if not allow_doctype:
+            self._parser.StartDoctypeDeclHandler = self._refuse_doctype
+
+    @property
+    def line(self) -> int:
+        """Where the parser stands: within a handler, at that handler's tag or text."""
+        return self._parser.CurrentLineNumber + self._lines_skipped
+
+    def fault(self, cause: str) -> InputCorruptError:
+        return InputCorruptError(f"{self._path}, line {self.line}: {cause} {self._remedy}")
+
+    def too_deep(self) -> InputCorruptError:
+        return self.fault(f"elements are nested deeper than the limit of {limits.MAX_XML_DEPTH}.")
+
+    def parse(
+        self,
+        start: Callable[[str, dict[str, str]], object],
+        end: Callable[[str], object],
+        text: Callable[[str], object],
+    ) -> Iterator[int]:
+        """Calls the handlers block by block, and yields each block's length so that the caller can bound the size.
+
+        `start` must raise `too_deep`: it has the open elements at hand, and a wrapper would slow every tag.
+        """
+        parser = self._parser
+        parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, text
+        size, begun = _SMALLEST_BLOCK, False
+        try:
+            with open_text(self._path, limit_lines=False) as file:
+                while block := file.read(size):
+                    # XML allows nothing before its declaration, but editors leave blank lines there.
+                    content = block if begun else block.lstrip()
+                    self._lines_skipped += block.count("\n", 0, len(block) - len(content))
+                    if content:
+                        begun, position = True, parser.CurrentByteIndex
+                        # Given text, expat ignores the declared encoding, which an editor may have made untrue.
+                        parser.Parse(content)
+                        # It scans an unfinished tag again for every block, so a long one needs long blocks.
+                        stalled = parser.CurrentByteIndex == position
+                        size = min(2 * size, _LARGEST_BLOCK) if stalled else _SMALLEST_BLOCK
+                    yield len(block)
+            if not begun:
+                raise InputEmptyError(f"{self._path} is empty. {self._remedy}")
+            parser.Parse("", True)
+        except expat.ExpatError as error:
+            raise self.fault(f"{expat.ErrorString(error.code)}. {self._syntax_hint}") from error
+        yield 0
+
+    def elements(self, names: Collection[str], *, with_outer: bool = False) -> Iterator[tuple[Element, Element]]:
+        """Each whole element with one of the names, and its parent, of which only the attributes may be used.
+
+        Tags lose their namespaces. A named element inside another comes only as part of that one.
+        `with_outer` adds the elements outside those records as they open, again for their attributes only.
+        """
+        builder, stack = TreeBuilder(), [Element("")]
+        ready: list[tuple[Element, Element]] = []
+        record_depth = record_elements = record_characters = 0
+
+        def start(tag: str, attributes: dict[str, str]) -> None:
+            nonlocal record_depth, record_elements
+            if len(stack) > limits.MAX_XML_DEPTH:
+                raise self.too_deep()
+            element = builder.start(tag.rpartition(":")[2] if ":" in tag else tag, attributes)
+            if record_depth:
+                record_elements += 1
+            elif element.tag in names:
+                record_depth = len(stack)
+            elif with_outer:
+                ready.append((element, stack[-1]))
+            stack.append(element)
+
+        def end(_: str) -> None:
+            nonlocal record_depth, record_elements, record_characters
+            element = builder.end(stack.pop().tag)
+            if record_depth == len(stack):
+                ready.append((element, stack[-1]))
                 record_depth = 0
             if not record_depth:
                 del stack[-1][:]
-                elements = characters = 0
-        if characters > limits.MAX_RECORD_CHARACTERS:
-            raise _past_limit(path, f"a record is longer than the limit of {limits.MAX_RECORD_CHARACTERS:,} characters")
-        if elements > limits.MAX_XML_RECORD_ELEMENTS:
-            raise _past_limit(path, f"a record has more than the limit of {limits.MAX_XML_RECORD_ELEMENTS:,} elements")
+                record_elements = record_characters = 0
 
+        for size in self.parse(start, end, builder.data):
+            yield from ready
+            ready.clear()
+            record_characters += size
+            if record_characters > limits.MAX_RECORD_CHARACTERS:
+                raise self.fault(f"a record is longer than the limit of {limits.MAX_RECORD_CHARACTERS:,} characters.")
+            if record_elements > limits.MAX_XML_RECORD_ELEMENTS:
+                raise self.fault(f"a record has more than the limit of {limits.MAX_XML_RECORD_ELEMENTS:,} elements.")
 
-def _parsed_blocks(path: StrPath) -> Iterator[tuple[int, list[Any]]]:
-    """The length of each block of text, and the parser's events in it."""
-    parser: Any = XMLPullParser(("start", "end"))
-    size, in_prolog, tail = _SMALLEST_BLOCK, True, ""
-    try:
-        with open_text(path, limit_lines=False) as text:
-            block = text.read(size).lstrip()
-            while block:
-                if in_prolog and _ENTITY in tail + block:
-                    raise _past_limit(path, "it declares XML entities, of which the limit is none")
-                parser.feed(block)
-                events = list(parser.read_events())
-                yield len(block), events
-                in_prolog, tail = in_prolog and not events, block[-len(_ENTITY) :]
-                # The parser scans an unfinished tag again for every block, so a long one needs long blocks.
-                size = _SMALLEST_BLOCK if events else min(2 * size, _LARGEST_BLOCK)
-                block = text.read(size)
-        parser.close()
-        yield 0, list(parser.read_events())
-    except ParseError as error:
-        raise InputCorruptError(f"{path} is cut off or is not sound XML: {error}. Copy or export it again.") from error
+    def _refuse_entity(self, name: str, *_: object) -> None:
+        raise self.fault(f"it has the XML entity {excerpt(name)}, and the limit on entities is none.")
 
-
-def _past_limit(path: StrPath, what: str) -> InputCorruptError:
-    return InputCorruptError(f"{path}: {what}. Check that this is the right file.")
+    def _refuse_doctype(self, *_: object) -> None:
+        raise self.fault("it has a DOCTYPE, which this format does not use.")

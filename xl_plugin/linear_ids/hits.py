@@ -6,22 +6,22 @@ from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
-from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from xl_plugin.chemistry.masses import PROTON_DA, WATER_DA
 from xl_plugin.compiled.arrays import Bools, Floats
 from xl_plugin.database.decoy_tags import DecoyTag, find_decoys
-from xl_plugin.errors import InputCorruptError, InputEmptyError
-from xl_plugin.files.text import StrPath, excerpt, open_text
-from xl_plugin.files.xml import read_elements
+from xl_plugin.errors import InputCorruptError
+from xl_plugin.files.idxml import IdentificationRun, PeptideIdentification, ProteinHit, parse_idxml
+from xl_plugin.files.text import StrPath, excerpt
 from xl_plugin.settings import Settings
 from xl_plugin.spectra.readers.text_fields import charges_in, number
 
 _Q_VALUE = re.compile(r".*q[-_ ]?val(ue)?(_score)?|fdr(_score)?|MS:1001491|MS:1002354", re.IGNORECASE)
 _ERROR_PROBABILITY = re.compile(r"posterior error probability|(.*[ _:])?pep|MS:1001493", re.IGNORECASE)
 _E_VALUE = re.compile(r"(.*[ _:])?(e[-_ ]?value|expect)|OMSSA", re.IGNORECASE)
+_REMEDY = "Export or copy it again, or convert it to idXML with IDFileConverter."
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,62 +130,57 @@ def _error_rates(hits: list[_Hit], is_decoy: Bools, score_type: str, higher_is_b
 
 
 def _best_hits(path: StrPath) -> dict[tuple[str, bool], list[_Hit]]:
-    """By the name and direction of their score, since only like scores can be ranked together."""
-    with open_text(path, limit_lines=False) as text:
-        head = text.read(10_000)
-    if not head.strip():
-        raise InputEmptyError(f"{path} is empty. Export or copy it again.")
-    if "<IdXML" not in head:
-        raise InputCorruptError(f"{path} is not idXML. Convert it with IDFileConverter.")
+    """By the name and direction of their score, since only scores of one kind can be ranked together."""
     by_score = defaultdict(list)
     proteins: dict[str, str] = {}
-    sources: list[str] = []
-    run, count = None, 0
-    for element, parent in read_elements(path, ("ProteinHit", "UserParam", "PeptideIdentification")):
-        if element.tag == "ProteinHit":
-            proteins[element.get("id", "")] = element.get("accession", "")
-        elif element.tag == "UserParam":
-            if element.get("name") == "spectra_data":
-                sources, run = [name.strip() for name in element.get("value", "").strip("[]").split(",")], None
+    run, count = IdentificationRun({}, {}), 0
+    for record in parse_idxml(path, _REMEDY):
+        if isinstance(record, IdentificationRun):
+            run = record
+        elif isinstance(record, ProteinHit):
+            proteins[record.attributes.get("id", "")] = record.attributes.get("accession", "")
         else:
-            if run is not None and parent is not run:
-                sources = []
-            run, count = parent, count + 1
-            higher_is_better = element.get("higher_score_better") in ("true", "1")
-            if hit := _best_hit(element, higher_is_better, proteins, sources, f"{path}, identification {count}"):
-                by_score[element.get("score_type", ""), higher_is_better].append(hit)
+            count += 1
+            higher_is_better = record.attributes.get("higher_score_better") in ("true", "1")
+            if hit := _best_hit(record, higher_is_better, proteins, run, f"{path}, identification {count}"):
+                by_score[record.attributes.get("score_type", ""), higher_is_better].append(hit)
     return by_score
 
 
 def _best_hit(
-    record: Element, higher_is_better: bool, proteins: dict[str, str], sources: list[str], place: str
+    record: PeptideIdentification, higher_is_better: bool, proteins: dict[str, str], run: IdentificationRun, place: str
 ) -> _Hit | None:
-    scored = [(number(hit.get("score", ""), "the score", place), hit) for hit in record.findall("PeptideHit")]
+    scored = [(number(hit.attributes.get("score", ""), "the score", place), hit) for hit in record.hits]
     scored = [(score, hit) for score, hit in scored if not math.isnan(score)]
     if not scored:
         return None
     score, hit = (max if higher_is_better else min)(scored, key=lambda pair: pair[0])
-    about_spectrum, about_hit = _user_values(record), _user_values(hit)
+    about_spectrum, about_hit = record.user_params, hit.user_params
     if about_hit.get("xl_type", "linear") != "linear":
         return None
-    values = {record.get("score_type", ""): str(score)} | about_hit
+    values = {record.attributes.get("score_type", ""): str(score)} | about_hit
     q_value = next((value for name, value in values.items() if _Q_VALUE.fullmatch(name)), "nan")
     peptide = LinearId(
-        sequence=hit.get("sequence", ""),
-        charge=next(iter(charges_in(hit.get("charge", ""), place)), 0),
-        accessions=tuple(proteins[key] for key in hit.get("protein_refs", "").split() if key in proteins),
-        spectrum_id=record.get("spectrum_reference") or about_spectrum.get("spectrum_reference", ""),
-        rt_seconds=number(about_spectrum.get("original_RT") or record.get("RT", "nan"), "RT", place),
-        precursor_mz=number(record.get("MZ", "nan"), "MZ", place),
+        sequence=hit.attributes.get("sequence", ""),
+        charge=next(iter(charges_in(hit.attributes.get("charge", ""), place)), 0),
+        accessions=tuple(proteins[key] for key in hit.attributes.get("protein_refs", "").split() if key in proteins),
+        spectrum_id=record.attributes.get("spectrum_reference") or about_spectrum.get("spectrum_reference", ""),
+        rt_seconds=number(about_spectrum.get("original_RT") or record.attributes.get("RT", "nan"), "RT", place),
+        precursor_mz=number(record.attributes.get("MZ", "nan"), "MZ", place),
         place=place,
     )
-    source = about_spectrum.get("file_origin", "") if len(sources) != 1 else sources[0]
-    if len(sources) > 1:
-        by_number = {str(position): name for position, name in enumerate(sources)}
-        # Without a number, the commas were more likely part of one path.
-        source = by_number.get(about_spectrum.get("id_merge_index", ""), source or ",".join(sources))
+    source = _source(run, record)
     return _Hit(peptide, source, score, number(q_value, "the q-value", place), about_hit.get("target_decoy", ""))
 
 
-def _user_values(element: Element) -> dict[str, str]:
-    return {item.get("name", ""): item.get("value", "") for item in element.findall("UserParam")}
+def _source(run: IdentificationRun, record: PeptideIdentification) -> str:
+    """The spectrum file that the idXML names for an identification, or ''."""
+    origin = record.user_params.get("file_origin", "")
+    if "spectra_data" not in run.values:
+        return origin
+    sources = [name.strip() for name in run.values["spectra_data"].strip("[]").split(",")]
+    if len(sources) == 1:
+        return sources[0]
+    by_number = {str(position): name for position, name in enumerate(sources)}
+    # Without a number, the commas were more likely part of one path.
+    return by_number.get(record.user_params.get("id_merge_index", ""), origin or ",".join(sources))

@@ -19,8 +19,8 @@ from xl_plugin.confidence.estimate import with_error_rates
 from xl_plugin.database.decoy_tags import target_accession
 from xl_plugin.database.fasta import safe_accession
 from xl_plugin.database.protein import Protein
+from xl_plugin.files.idxml import IdentificationRun, Values
 from xl_plugin.linkers import xl_crosslinkers
-from xl_plugin.results.idxml_parser import Search, Values
 from xl_plugin.results.idxml_writer import TERMINUS_NAMES
 from xl_plugin.search_result import RunRecord, SearchResult
 from xl_plugin.settings import Settings
@@ -31,17 +31,20 @@ _SCORE_KEY = "OpenPepXL:score"
 _TERMINI = {name: terminus for terminus, name in TERMINUS_NAMES.items()}
 
 
-def openpepxl_result(search: Search, path: Path) -> SearchResult:
+def openpepxl_result(
+    search: IdentificationRun, protein_hits: list[Values], hits: list[tuple[Values, Values]], path: Path
+) -> SearchResult:
+    """Each of `hits` is the values of a spectrum and those of one of its matches."""
     settings = _settings(search.parameters)
     spectra_paths = _items(search.values.get("spectra_data", "")) or [search.parameters.get("input_mzML") or str(path)]
     spectra_paths = [name.removeprefix("file://") for name in spectra_paths]
     names = run_names([Path(PureWindowsPath(name).as_posix()) for name in spectra_paths])
-    by_id = {hit["id"]: _protein(hit, settings) for hit in search.proteins}
+    by_id = {hit["id"]: _protein(hit, settings) for hit in protein_hits}
     proteins = {protein.accession: protein for protein in by_id.values()}
     features = [key for key in _items(search.parameters.get("extra_features", "")) if key != _SCORE_KEY]
 
     rows = []
-    for spectrum, hit in search.hits:
+    for spectrum, hit in hits:
         accessions = [by_id[reference].accession for reference in hit["protein_refs"].split()]
         row = _spectrum(spectrum, hit) | _explanation(hit, accessions, proteins, settings)
         row["run_number"] = int(spectrum.get("id_merge_index", spectrum.get("map_index", 0)))

@@ -10,7 +10,7 @@ import numpy as np
 from xl_plugin.compiled.arrays import Floats
 from xl_plugin.errors import InputCorruptError
 from xl_plugin.files.text import StrPath
-from xl_plugin.files.xml import read_elements
+from xl_plugin.files.xml import XmlFile
 from xl_plugin.spectra.readers.binary_arrays import damaged_peaks, decode_array
 from xl_plugin.spectra.readers.collector import Collector, activation_in_filter, activation_named, scan_number
 from xl_plugin.spectra.readers.surveys import Survey, Surveys
@@ -49,7 +49,7 @@ Terms = dict[str, list[Element]]
 def read_mzml(path: StrPath, collector: Collector) -> None:
     reader = _Reader(collector)
     index = 0
-    for element, _ in read_elements(path, ("referenceableParamGroup", "spectrum")):
+    for element, _ in XmlFile(path).elements(("referenceableParamGroup", "spectrum")):
         if element.tag == "spectrum":
             reader.read(element, index, f"{path}, spectrum {index + 1} ({element.get('id', '')[:80]})")
             index += 1

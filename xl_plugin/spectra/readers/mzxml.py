@@ -10,7 +10,7 @@ import numpy as np
 
 from xl_plugin.compiled.arrays import Floats
 from xl_plugin.files.text import StrPath
-from xl_plugin.files.xml import read_elements
+from xl_plugin.files.xml import XmlFile
 from xl_plugin.spectra.readers.binary_arrays import damaged_peaks, decode_array
 from xl_plugin.spectra.readers.collector import Collector, activation_in_filter, activation_named, scan_number
 from xl_plugin.spectra.readers.surveys import Survey, Surveys
@@ -26,7 +26,7 @@ _IS_PROFILE = {"1": False, "true": False, "0": True, "false": True}
 def read_mzxml(path: StrPath, collector: Collector) -> None:
     surveys = Surveys()
     # An MS2 scan may lie inside its MS1 scan, after the peaks, so scans are met through their parts.
-    scans = groupby(read_elements(path, ("precursorMz", "peaks")), key=lambda pair: pair[1])
+    scans = groupby(XmlFile(path).elements(("precursorMz", "peaks")), key=lambda pair: pair[1])
     for index, (scan, pairs) in enumerate(scans):
         parts = [part for part, _ in pairs]
         place = f"{path}, spectrum {index + 1} (scan {scan.get('num', '')[:20]})"
