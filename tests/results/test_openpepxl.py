@@ -16,7 +16,7 @@ FILES = [
 
 
 @pytest.mark.parametrize("name", FILES)
-def test_matches_weigh_what_openpepxl_says_and_reach_every_output(name, real_data, tmp_path):
+def test_matches_have_the_mass_that_openpepxl_says_and_reach_every_output(name, real_data, tmp_path):
     result = merge_results([real_data / name])
     matches = result.matches
     observed_da = (matches["precursor_mz"] - PROTON_DA) * matches["charge"] - matches["isotope_error"] * ISOTOPE_STEP_DA

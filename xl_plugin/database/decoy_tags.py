@@ -33,16 +33,16 @@ def target_accession(accession: str, decoy_string: str, decoy_prefix: bool) -> s
     return re.sub(rf"^{tag}(\d+_{tag})?" if decoy_prefix else rf"({tag}_\d+)?{tag}$", "", accession)
 
 
-def find_decoys(accessions: Collection[str], given: DecoyTag) -> tuple[dict[str, str], DecoyTag]:
+def find_decoys(accessions: Collection[str], configured: DecoyTag) -> tuple[dict[str, str], DecoyTag]:
     """Each decoy's accession without its tag, and the tag that the database goes by.
 
-    The given tag always counts. Real names can look tagged (REV_HV1H2 is a viral protein), so another tag counts only
-    if taking it off gives some other entry's name, or if at least three entries and 30% of all have it.
+    The configured tag always counts. Real names can look tagged (REV_HV1H2 is a viral protein), so another tag counts
+    only if taking it off gives some other entry's name, or if at least three entries and 30% of all have it.
     """
-    tags = {accession: tag for accession in accessions if (tag := _tag_of(accession, given))}
+    tags = {accession: tag for accession in accessions if (tag := _tag_of(accession, configured))}
     bare = {accession: target_accession(accession, tag.text, tag.prefix) for accession, tag in tags.items()}
     counts = Counter(tags.values())
-    proven = {tag for accession, tag in tags.items() if given.marks(accession) or bare[accession] in accessions}
+    proven = {tag for accession, tag in tags.items() if configured.marks(accession) or bare[accession] in accessions}
     proven |= {tag for tag, count in counts.items() if count >= max(3, 0.3 * len(accessions))}
     decoys = {accession: bare[accession] for accession, tag in tags.items() if tag in proven}
     for accession in accessions:
@@ -50,7 +50,7 @@ def find_decoys(accessions: Collection[str], given: DecoyTag) -> tuple[dict[str,
             name = _USUAL_INSIDE.sub("", accession)
             if name != accession and name in accessions:
                 decoys[accession] = name
-    chosen = given if given in proven else max(sorted(proven), key=counts.__getitem__, default=given)
+    chosen = configured if configured in proven else max(sorted(proven), key=counts.__getitem__, default=configured)
     for accession in accessions:
         if chosen.text in accession and accession not in decoys:
             # No target may keep a name that, bare or tagged, would read back as another's decoy.
@@ -60,16 +60,16 @@ def find_decoys(accessions: Collection[str], given: DecoyTag) -> tuple[dict[str,
     return decoys, chosen
 
 
-def _tag_of(accession: str, given: DecoyTag) -> DecoyTag | None:
+def _tag_of(accession: str, configured: DecoyTag) -> DecoyTag | None:
     usual = None
     if _ANY_WORD.search(accession.lower()):
         if match := _USUAL_PREFIX.match(accession):
             usual = DecoyTag(match[0], prefix=True)
         elif match := _USUAL_SUFFIX.search(accession):
             usual = DecoyTag(match[0], prefix=False)
-    if not given.marks(accession):
-        other_end = DecoyTag(given.text, not given.prefix)
+    if not configured.marks(accession):
+        other_end = DecoyTag(configured.text, not configured.prefix)
         return usual or (other_end if other_end.marks(accession) else None)
     # With -decoy_string decoy, the tag of decoy_P1 includes its separator.
-    completes_given = usual and usual.prefix == given.prefix and usual.text.strip("_:.|-") == given.text
-    return usual if completes_given else given
+    completes_configured = usual and usual.prefix == configured.prefix and usual.text.strip("_:.|-") == configured.text
+    return usual if completes_configured else configured

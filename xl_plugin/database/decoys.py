@@ -19,19 +19,23 @@ def load_database(
     paths: Sequence[StrPath], settings: Settings, notes: list[str], decoy_paths: Sequence[StrPath] = ()
 ) -> ProteinDatabase:
     """Every entry of `decoy_paths` is a decoy, tagged or not. What the user should know is added to `notes`."""
-    given = DecoyTag(settings.decoy_string, settings.decoy_prefix)
-    if given.text.split() != [safe_accession(given.text)]:
-        raise SettingsError(f"-decoy_string cannot be {given.text!r}. Give a tag without spaces, commas or semicolons.")
+    configured = DecoyTag(settings.decoy_string, settings.decoy_prefix)
+    if configured.text.split() != [safe_accession(configured.text)]:
+        raise SettingsError(
+            f"-decoy_string cannot be {configured.text!r}. Give a tag without spaces, commas or semicolons."
+        )
     entries, declared = read_fasta(paths, notes), read_fasta(decoy_paths, notes)
-    untagged, tag = find_decoys({protein.accession for protein in entries + declared}, given)
+    untagged, tag = find_decoys({protein.accession for protein in entries + declared}, configured)
     targets = [protein for protein in entries if protein.accession not in untagged]
     if not targets:
         raise InputEmptyError(
             f"{', '.join(map(str, paths))}: every protein has a decoy tag, such as {tag.text!r}. "
             "Add the targets, or correct -decoy_string."
         )
-    if tag != given:
-        notes.append(f"The database has decoys tagged {tag.text!r}, so that tag is used in place of {given.text!r}.")
+    if tag != configured:
+        notes.append(
+            f"The database has decoys tagged {tag.text!r}, so that tag is used in place of {configured.text!r}."
+        )
 
     supplied = [protein for protein in entries if protein.accession in untagged] + declared
     ready = _by_target(targets, supplied, untagged)

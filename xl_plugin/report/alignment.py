@@ -9,7 +9,7 @@ import gemmi
 import numpy as np
 
 from xl_plugin.database.protein import Protein
-from xl_plugin.report.structure import Chain, Structure
+from xl_plugin.report.structure import Structure, StructureChain
 
 LEAST_IDENTITY = 0.6
 
@@ -24,7 +24,7 @@ class Placement:
     """One chain as one protein."""
 
     accession: str
-    chain: Chain
+    chain: StructureChain
     residues: dict[int, int]
     """For a position in the protein, from 1, the place in the chain."""
     identical: int
@@ -33,11 +33,11 @@ class Placement:
 
 
 def place_proteins(structure: Structure, proteins: Iterable[Protein]) -> list[Placement]:
-    holders: dict[str, list[Chain]] = defaultdict(list)
+    holders: dict[str, list[StructureChain]] = defaultdict(list)
     for chain in structure.chains:
         for word in _words(chain.sequence):
             holders[word].append(chain)
-    shared_words: dict[Chain, Counter[Protein]] = {chain: Counter() for chain in structure.chains}
+    shared_words: dict[StructureChain, Counter[Protein]] = {chain: Counter() for chain in structure.chains}
     for protein in proteins:
         for word in _words(protein.sequence) & holders.keys():
             for chain in holders[word]:
@@ -63,7 +63,7 @@ def _displaces(better: Placement, other: Placement) -> bool:
     return other.identical < _AS_GOOD * better.identical and len(shared) > len(other.residues) / 2
 
 
-def _aligned(protein: Protein, chain: Chain) -> Placement:
+def _aligned(protein: Protein, chain: StructureChain) -> Placement:
     scoring = gemmi.AlignmentScoring("b")
     # Residues without coordinates belong where the chain is broken, so a gap is free there and at its ends.
     steps_angstrom = np.linalg.norm(np.diff(chain.coordinates_angstrom, axis=0), axis=1)

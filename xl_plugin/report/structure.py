@@ -32,7 +32,7 @@ class Atom(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Chain:
+class StructureChain:
     """The residues that have a Cα."""
 
     name: str
@@ -44,7 +44,7 @@ class Chain:
 @dataclass(frozen=True)
 class Structure:
     path: Path
-    chains: tuple[Chain, ...]
+    chains: tuple[StructureChain, ...]
 
 
 def read_structure(path: Path) -> Structure:
@@ -67,7 +67,7 @@ def read_structure(path: Path) -> Structure:
     return Structure(path, tuple(chains))
 
 
-def _chain(chain: gemmi.Chain) -> Chain:
+def _chain(chain: gemmi.Chain) -> StructureChain:
     letters, atoms, positions = [], [], []
     for residue in chain:
         known, atom = gemmi.find_tabulated_residue(residue.name), residue.find_atom("CA", "*")
@@ -76,4 +76,4 @@ def _chain(chain: gemmi.Chain) -> Chain:
             letters.append(known.one_letter_code.upper().strip() or "X")
             atoms.append(Atom(chain.name, residue.seqid.num, residue.seqid.icode.strip(), atom.serial, atom.b_iso))
             positions.append(atom.pos.tolist())
-    return Chain(chain.name, "".join(letters), tuple(atoms), np.array(positions))
+    return StructureChain(chain.name, "".join(letters), tuple(atoms), np.array(positions))

@@ -12,7 +12,7 @@ from xl_plugin.columns import LIST_SEPARATOR
 from xl_plugin.database.protein import Protein
 
 
-class Chain(NamedTuple):
+class WrittenChain(NamedTuple):
     peptide: str
     modifications: tuple[PlacedModification, ...]
     link_places: tuple[int, ...]
@@ -31,7 +31,7 @@ class Evidence(NamedTuple):
     """The neighbouring residues: `-` at the protein's end, and `?` where its sequence is not known."""
 
 
-def chains_of(matches: pd.DataFrame) -> Iterator[tuple[Chain, ...]]:
+def chains_of(matches: pd.DataFrame) -> Iterator[tuple[WrittenChain, ...]]:
     """The one or two chains of each match."""
     matches = matches.fillna({"site_a": 0, "site_b": 0})
     stems = ("peptide", "modifications", "site", "terminus")
@@ -41,10 +41,10 @@ def chains_of(matches: pd.DataFrame) -> Iterator[tuple[Chain, ...]]:
 
 
 @lru_cache(maxsize=1 << 16)
-def _chain(peptide: str, modifications: str, *ends: tuple[int, str]) -> Chain:
+def _chain(peptide: str, modifications: str, *ends: tuple[int, str]) -> WrittenChain:
     on_terminus = {N_TERM: 0, C_TERM: len(peptide) + 1}
     places = tuple(on_terminus.get(terminus, site) for site, terminus in ends if site)
-    return Chain(peptide, parse_modifications(modifications), places)
+    return WrittenChain(peptide, parse_modifications(modifications), places)
 
 
 def evidences(peptide: str, accessions: str, starts: str, proteins: Mapping[str, Protein]) -> list[Evidence]:
@@ -59,7 +59,7 @@ def evidences(peptide: str, accessions: str, starts: str, proteins: Mapping[str,
 
 
 def proforma(matches: pd.DataFrame) -> list[str]:
-    """Each match without its charge. Masses stand for names, since every reader can weigh those."""
+    """Each match without its charge. Masses stand for names, since every reader can add those up."""
     texts = []
     for chains, mass_da in zip(chains_of(matches), matches["link_mass_da"].tolist(), strict=True):
         if len(chains) == 2:
@@ -71,7 +71,7 @@ def proforma(matches: pd.DataFrame) -> list[str]:
 
 
 @lru_cache(maxsize=1 << 16)
-def _tagged(chain: Chain, *link_tags: str) -> str:
+def _tagged(chain: WrittenChain, *link_tags: str) -> str:
     tags = [(place, f"{mass_da:+.6f}") for place, _, mass_da in chain.modifications]
     parts = ["", *chain.peptide, ""]
     for place, tag in (*tags, *zip(chain.link_places, link_tags, strict=False)):

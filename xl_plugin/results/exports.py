@@ -9,7 +9,7 @@ import pandas as pd
 from xl_plugin.chemistry.masses import PROTON_DA
 from xl_plugin.columns import LIST_SEPARATOR
 from xl_plugin.results.cells import write_table
-from xl_plugin.results.chains import Chain, chains_of
+from xl_plugin.results.chains import WrittenChain, chains_of
 from xl_plugin.search_result import SearchResult
 
 
@@ -98,7 +98,7 @@ def _cross_links(result: SearchResult) -> pd.DataFrame:
     return result.matches[(result.matches["type"] == "cross-link") & (result.matches["rank"] == 1)]
 
 
-def _sides(links: pd.DataFrame) -> list[tuple[int, str, list[Chain]]]:
+def _sides(links: pd.DataFrame) -> list[tuple[int, str, list[WrittenChain]]]:
     pairs = list(chains_of(links))
     return [(number, side, [pair[number - 1] for pair in pairs]) for number, side in enumerate("ab", 1)]
 
@@ -107,7 +107,7 @@ def _write(columns: dict[str, Any], links: pd.DataFrame, file: TextIO) -> None:
     write_table(pd.DataFrame(columns, links.index), file, ",")
 
 
-def _xi_sequence(chain: Chain) -> str:
+def _xi_sequence(chain: WrittenChain) -> str:
     """Masses follow their residues. The xi tools allow no plus sign, and know no terminus apart from its residue."""
     masses_da: dict[int, float] = {}
     for place, _, mass_da in chain.modifications:
@@ -117,7 +117,7 @@ def _xi_sequence(chain: Chain) -> str:
     return "".join(residue + tags.get(place, "") for place, residue in enumerate(chain.peptide, 1))
 
 
-def _pyxlms_modifications(chain: Chain, linker: str, link_mass_da: float) -> str:
+def _pyxlms_modifications(chain: WrittenChain, linker: str, link_mass_da: float) -> str:
     """pyXLMS allows one modification a place, and splits at the marks that some names hold."""
     by_place: dict[int, tuple[str, float]] = {}
     for place, name, mass_da in (*chain.modifications, (chain.link_places[0], linker, link_mass_da)):

@@ -8,7 +8,7 @@ from xl_plugin.chemistry.crosslinker import LinkerEnd
 from xl_plugin.chemistry.masses import AMMONIA_DA, ISOTOPE_STEP_DA, PROTON_DA, RESIDUES_DA, WATER_DA, formula_mass_da
 from xl_plugin.compiled.arrays import Floats, Ints
 from xl_plugin.simulate.design import Design
-from xl_plugin.simulate.sample import Analyte, Chain
+from xl_plugin.simulate.sample import Analyte, SimulatedChain
 
 _CARBAMIDOMETHYL_DA = formula_mass_da("C2H3NO")
 _OXIDATION_DA = formula_mass_da("O")
@@ -65,7 +65,7 @@ class Spectrometer:
             ions += self._fragments(chain, masses, load_da, stubs_da, quality if len(residues) == 2 else qualities[0])
         if random.random() < instrument.co_isolated_share:
             foreign = random.choice(_RESIDUE_MASSES_DA, 12)
-            ions += self._fragments(Chain("", "A" * len(foreign), 1), foreign, 0.0, (), 0.4)
+            ions += self._fragments(SimulatedChain("", "A" * len(foreign), 1), foreign, 0.0, (), 0.4)
         all_ions = _Ions(*map(np.concatenate, zip(*ions, strict=True)))
         mz, intensity = self._detected(*self._peaks(all_ions, mass_da, charge))
 
@@ -75,7 +75,7 @@ class Spectrometer:
         precursor_mz = ((mass_da + isotope_error * ISOTOPE_STEP_DA) / charge + PROTON_DA) * (1 + error_ppm * 1e-6)
         return Recording(float(mass_da), charge, isotope_error, float(precursor_mz), mz, intensity)
 
-    def _residues_da(self, chain: Chain, end: LinkerEnd, crossed: bool) -> Floats:
+    def _residues_da(self, chain: SimulatedChain, end: LinkerEnd, crossed: bool) -> Floats:
         design, random = self._design, self._random
         taken = {site.position - chain.start for site in chain.sites if not site.terminus}
         masses = [RESIDUES_DA[letter] for letter in chain.peptide]
@@ -95,7 +95,7 @@ class Spectrometer:
         return np.array(masses)
 
     def _fragments(
-        self, chain: Chain, residues_da: Floats, load_da: float, stubs_da: tuple[float, ...], quality: float
+        self, chain: SimulatedChain, residues_da: Floats, load_da: float, stubs_da: tuple[float, ...], quality: float
     ) -> list[_Ions]:
         """`load_da` is all that hangs on the chain's sites. A bond between the sites of a loop gives no fragment."""
         sites = [site.position - chain.start + 1 for site in chain.sites]

@@ -35,9 +35,9 @@ def candidate_ions(pairs: Sequence[Sequence[LinkedChain]], link_mass_da: float, 
                     for letter in series:
                         n_terminal = letter in N_TERMINAL_SERIES
                         mass_da = (before_da if n_terminal else total_da - before_da) + SERIES_SHIFT_DA[letter]
-                        form = ION_FORMS.index("linked" if n_terminal == linked_before else "linear")
+                        cargo = ION_FORMS.index("linked" if n_terminal == linked_before else "linear")
                         residues = map(ord, chain.peptide[bond - 1 : bond + 1])
-                        yield candidate, side, bond, ord(letter), form, mass_da, *residues
+                        yield candidate, side, bond, ord(letter), cargo, mass_da, *residues
 
     columns = zip(CandidateIons._fields[1:], np.array(list(rows())).reshape(-1, 8).T, strict=True)
     arrays = {name: values.astype(float if name == "mass_da" else int) for name, values in columns}

@@ -28,7 +28,7 @@ class Site(NamedTuple):
     terminus: str = ""
 
 
-class Chain(NamedTuple):
+class SimulatedChain(NamedTuple):
     accession: str
     """Empty where the protein is not in the database."""
     peptide: str
@@ -41,11 +41,11 @@ class Analyte(NamedTuple):
     """What was in the collision cell. The first site is bound by `end_a` of the linker, the second by `end_b`."""
 
     kind: str
-    chains: tuple[Chain, ...] = ()
+    chains: tuple[SimulatedChain, ...] = ()
     link_mass_da: float = 0.0
 
 
-_Forms = tuple[Chain, ...]
+_Forms = tuple[SimulatedChain, ...]
 """The peptides that digestion can leave around the same sites, the shortest first."""
 
 
@@ -90,7 +90,7 @@ class Sample:
             for kind, chains, link_mass_da in self._random.choices(choices, weights, k=self._design.spectra)
         ]
 
-    def _digested(self, forms: _Forms) -> Chain:
+    def _digested(self, forms: _Forms) -> SimulatedChain:
         return forms[0] if self._random.random() < 0.75 else self._random.choice(forms)
 
     def _pool(self, kind: str, share: float) -> list[tuple[tuple[_Forms, ...], float]]:
@@ -192,7 +192,7 @@ class Sample:
             if first - left >= 0 and last + extra - left < len(cuts)
         ]
         return tuple(
-            Chain(protein.accession, protein.sequence[start:stop], start + 1, sites)
+            SimulatedChain(protein.accession, protein.sequence[start:stop], start + 1, sites)
             for start, stop in spans
             if stop - start in _LENGTHS
         )
@@ -208,6 +208,6 @@ def _sites(sequence: str, end: LinkerEnd) -> list[Site]:
     return sites + [site for site in (Site(1, N_TERM), Site(len(sequence), C_TERM)) if site.terminus in end.sites]
 
 
-def _touch(one: Chain, other: Chain) -> bool:
-    """Neighbours weigh the same as a mono-link, and overlapping peptides need two copies of their protein."""
+def _touch(one: SimulatedChain, other: SimulatedChain) -> bool:
+    """Linked neighbours have the mass of a mono-link, and overlapping peptides need two copies of their protein."""
     return one.start <= other.start + len(other.peptide) and other.start <= one.start + len(one.peptide)

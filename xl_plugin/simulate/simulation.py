@@ -11,7 +11,7 @@ from xl_plugin.database.protein import Protein
 from xl_plugin.simulate import files
 from xl_plugin.simulate.design import Design
 from xl_plugin.simulate.fragments import Spectrometer
-from xl_plugin.simulate.sample import Analyte, Chain, Sample, Site, random_proteins
+from xl_plugin.simulate.sample import Analyte, Sample, SimulatedChain, Site, random_proteins
 from xl_plugin.spectra.spectrum import Spectrum
 
 _CROSS_LINKS = ("intra", "inter", "self")
@@ -97,8 +97,10 @@ def simulate_pairs(pairs: Iterable[tuple[str, int, str, int]], design: Design | 
     design = design or Design()
     accessions: dict[str, str] = {}
 
-    def chain(peptide: str, site: int) -> Chain:
-        return Chain(accessions.setdefault(peptide, f"SIM{len(accessions) + 1:05d}"), peptide, 1, (Site(site),))
+    def chain(peptide: str, site: int) -> SimulatedChain:
+        return SimulatedChain(
+            accessions.setdefault(peptide, f"SIM{len(accessions) + 1:05d}"), peptide, 1, (Site(site),)
+        )
 
     analytes = [
         Analyte("self" if a == b else "inter", (chain(a, site_a), chain(b, site_b)), design.linker.mass_da)

@@ -35,7 +35,7 @@ def report_paths(values: Values) -> dict[str, Path]:
     return {option.key: values[option.key] for option in REPORT_OUTPUTS if values.get(option.key)}
 
 
-def given_structure(values: Values) -> "Structure | None":
+def read_input_structure(values: Values) -> "Structure | None":
     """Read before the long work, so that a broken file is refused at once."""
     if not values[STRUCTURE_OPTION.key]:
         for option in _STRUCTURE_OUTPUTS:

@@ -13,7 +13,7 @@ from xl_plugin.topp.report_options import (
     REPORT_SECTION,
     SIZE_OPTION,
     STRUCTURE_OPTION,
-    given_structure,
+    read_input_structure,
     write_report_files,
 )
 from xl_plugin.topp.runner import run_tool
@@ -49,7 +49,7 @@ def declare() -> Tool:
 def _report(values: Values) -> None:
     from xl_plugin.results.merge import merge_results
 
-    structure = given_structure(values)
+    structure = read_input_structure(values)
     result = _with_sequences(merge_results([values["in"]], fdr=values["fdr"]), values["database"])
     write_report_files(result, values, values["in_spectra"], structure, strict=True)
     write_and_summarise(result, values)

@@ -22,7 +22,7 @@ from xl_plugin.topp.report_options import (
     REPORT_SECTION,
     SIZE_OPTION,
     STRUCTURE_OPTION,
-    given_structure,
+    read_input_structure,
     write_report_files,
 )
 from xl_plugin.topp.runner import run_tool
@@ -128,7 +128,7 @@ def _checkpoint_path(values: Values) -> Path | None:
 def _search(values: Values) -> None:
     for problem in registry().problems:
         logger.warning("%s", problem)
-    settings, structure = _checked_settings(values), given_structure(values)
+    settings, structure = _checked_settings(values), read_input_structure(values)
     from xl_plugin.engine.checkpoint import Checkpoint
     from xl_plugin.engine.search import run_search
 

@@ -22,8 +22,8 @@ def parse_value(parameter: Parameter, texts: Sequence[str]) -> Any:
     if parameter.many:
         texts = [item for text in texts for item in _list_items(parameter, text) if item]
     elif len(texts) != 1:
-        given = f"{len(texts)}: " + ", ".join(map(repr, texts)) if texts else "none"
-        raise SettingsError(f"-{parameter.key} takes one value, and has {given}. Put text with spaces in quotes.")
+        listed = f"{len(texts)}: " + ", ".join(map(repr, texts)) if texts else "none"
+        raise SettingsError(f"-{parameter.key} takes one value, and has {listed}. Put text with spaces in quotes.")
     if parameter.default is None and [text.casefold() for text in texts] in ([AUTO], [""]):
         return None
     items = [_parse_item(parameter, text) for text in texts]

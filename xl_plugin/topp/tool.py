@@ -78,8 +78,8 @@ class Tool:
 
     def paths(self, values: Values, role: str) -> list[tuple[FileOption, Path]]:
         """Each file that is given, with its option."""
-        given = ((option, values[option.key]) for option in self.files(role) if values[option.key])
-        return [(option, path) for option, value in given for path in (value if option.many else [value])]
+        filled = ((option, values[option.key]) for option in self.files(role) if values[option.key])
+        return [(option, path) for option, value in filled for path in (value if option.many else [value])]
 
     def choices(self, parameter: Parameter) -> Sequence[str]:
         return self.registered_names.get(parameter.key, parameter.choices)
