@@ -1,7 +1,12 @@
 """The columns of the match table, declared once, in their order."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from xl_plugin.compiled.arrays import Bools
 
 FEATURE_PREFIX = "feature_"
 """Further columns with this prefix are finite numbers for the learned model and the pin. Their set may change."""
@@ -17,6 +22,11 @@ class Column(NamedTuple):
 
 def feature_names(columns: Iterable[str]) -> list[str]:
     return [name for name in columns if name.startswith(FEATURE_PREFIX)]
+
+
+def is_best_match(matches: "pd.DataFrame") -> "Bools":
+    """Whether each row is its spectrum's best match. Only those count towards error rates."""
+    return matches["rank"].to_numpy() == 1
 
 
 def _both(stem: str, dtype: str, description: str) -> tuple[Column, Column]:

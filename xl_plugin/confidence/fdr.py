@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from xl_plugin.columns import FEATURE_PREFIX
+from xl_plugin.columns import FEATURE_PREFIX, is_best_match
 from xl_plugin.compiled.arrays import Bools, Floats, Ints
 from xl_plugin.errors import SettingsError
 from xl_plugin.model.tuning import TUNING
@@ -33,7 +33,7 @@ def estimate_fdr(matches: pd.DataFrame, *, score: str = "score", decoy_ratio: fl
     decoys = matches["decoys"].to_numpy(int)
     counted = ~np.isnan(scores)
     if "rank" in matches:
-        counted &= matches["rank"].to_numpy() == 1
+        counted &= is_best_match(matches)
     q_values, peps = np.full((2, len(matches)), np.nan)
     least = least_errors(matches)
     codes, names = pd.factorize(matches["fdr_class"])

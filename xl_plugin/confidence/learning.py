@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from xl_plugin.chemistry.masses import PROTON_DA
-from xl_plugin.columns import feature_names
+from xl_plugin.columns import feature_names, is_best_match
 from xl_plugin.compiled.arrays import Bools, Floats, Ints
 from xl_plugin.confidence.fdr import INTER, INTRA, count_errors
 from xl_plugin.model.tuning import TUNING
@@ -23,7 +23,7 @@ _TUNING = TUNING.learning
 def learned_scores(matches: pd.DataFrame, decoy_ratio: float) -> tuple[Floats, str]:
     """A score for each classified match, and in words where it came from."""
     fixed = matches["search_score"].to_numpy(float)
-    best = matches["rank"].to_numpy() == 1
+    best = is_best_match(matches)
     scores = fixed.copy()
     outcomes: dict[str, list[str]] = {}
     for group, classes in GROUPS.items():

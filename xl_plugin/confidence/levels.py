@@ -18,6 +18,7 @@ from xl_plugin.columns import (
     PROTEIN_PAIR_COLUMNS,
     RESIDUE_PAIR_COLUMNS,
     Column,
+    is_best_match,
 )
 from xl_plugin.compiled.arrays import Floats, Ints
 from xl_plugin.confidence.fdr import INTRA, SELF, count_errors, least_errors
@@ -61,7 +62,7 @@ def residue_pairs(result: SearchResult) -> Level:
 
 def _cross_links(result: SearchResult) -> pd.DataFrame:
     matches = result.matches
-    return matches[(matches["type"] == "cross-link") & (matches["rank"] == 1)].assign(doubt=0.0)
+    return matches[(matches["type"] == "cross-link") & is_best_match(matches)].assign(doubt=0.0)
 
 
 def _residues(links: pd.DataFrame, with_other_sites: bool) -> list[Pair]:

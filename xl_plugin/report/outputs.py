@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import TextIO
 
+from xl_plugin.columns import is_best_match
 from xl_plugin.confidence.levels import Level, residue_pairs
 from xl_plugin.report.annotated import annotate
 from xl_plugin.report.contents import page_contents, spectrum_notes
@@ -55,7 +56,7 @@ def write_report(
 def _page_writer(
     result: SearchResult, residues: Level, distances: Distances | None, paths: Sequence[Path], max_spectra_mb: float
 ) -> Callable[[TextIO], None]:
-    best = result.matches[result.matches["rank"] == 1]
+    best = result.matches[is_best_match(result.matches)]
     with closing(SpectrumStore()) as store:
         spectra = annotate(result, best, find_spectra(best, result.runs, paths, store), store, max_spectra_mb * 1e6)
     for note in spectrum_notes(best, spectra):

@@ -7,7 +7,7 @@ from typing import Any, TextIO
 import pandas as pd
 
 from xl_plugin.chemistry.masses import PROTON_DA
-from xl_plugin.columns import LIST_SEPARATOR
+from xl_plugin.columns import LIST_SEPARATOR, is_best_match
 from xl_plugin.results.cells import write_table
 from xl_plugin.results.chains import WrittenChain, chains_of
 from xl_plugin.search_result import SearchResult
@@ -95,7 +95,7 @@ def write_pyxlms(result: SearchResult, file: TextIO) -> None:
 
 
 def _cross_links(result: SearchResult) -> pd.DataFrame:
-    return result.matches[(result.matches["type"] == "cross-link") & (result.matches["rank"] == 1)]
+    return result.matches[(result.matches["type"] == "cross-link") & is_best_match(result.matches)]
 
 
 def _sides(links: pd.DataFrame) -> list[tuple[int, str, list[WrittenChain]]]:

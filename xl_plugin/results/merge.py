@@ -11,6 +11,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from xl_plugin.chemistry.crosslinker import Crosslinker
+from xl_plugin.columns import is_best_match
 from xl_plugin.confidence.estimate import add_confidence, with_error_rates
 from xl_plugin.database.protein import Protein
 from xl_plugin.errors import IncompatibleInputError, MissingParameterError
@@ -52,7 +53,7 @@ def merge_results(
         return with_error_rates(result, result.matches, result.score_name)
     matches, classes = with_outside_scores(result.matches, score_paths)
     score_name = "the score of Percolator or mokapot"
-    if set(matches["fdr_class"][matches["rank"] == 1]) - set(classes):
+    if set(matches["fdr_class"][is_best_match(matches)]) - set(classes):
         score_name += f" for {' and '.join(classes)} matches; otherwise {result.score_name}"
     return with_error_rates(result, matches, score_name)
 

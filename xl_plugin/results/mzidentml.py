@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TextIO
 import pandas as pd
 
 from xl_plugin.chemistry.masses import PROTON_DA, RESIDUES_DA
-from xl_plugin.columns import LIST_SEPARATOR
+from xl_plugin.columns import LIST_SEPARATOR, is_best_match
 from xl_plugin.results import mzidentml_protocol as parts
 from xl_plugin.results.cells import batches, records
 from xl_plugin.results.chains import Evidence, WrittenChain, chains_of, evidences
@@ -41,7 +41,7 @@ def write_mzidentml(result: SearchResult, file: TextIO) -> None:
 
 
 def _document(result: SearchResult) -> Iterator[str]:
-    best = result.matches[result.matches["rank"] == 1]
+    best = result.matches[is_best_match(result.matches)]
     analytes: dict[_Analyte, int] = {}
     for _, analyte in _with_analytes(best):
         analytes.setdefault(analyte, len(analytes))

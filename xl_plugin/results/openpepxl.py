@@ -13,7 +13,7 @@ import pandas as pd
 from xl_plugin.chemistry.crosslinker import Crosslinker, LinkerEnd
 from xl_plugin.chemistry.masses import RESIDUES_DA, WATER_DA
 from xl_plugin.chemistry.modifications import PlacedModification, format_modifications, openms_sequence
-from xl_plugin.columns import FEATURE_PREFIX, LIST_SEPARATOR, MATCH_COLUMNS
+from xl_plugin.columns import FEATURE_PREFIX, LIST_SEPARATOR, MATCH_COLUMNS, is_best_match
 from xl_plugin.confidence.classes import classify
 from xl_plugin.confidence.estimate import with_error_rates
 from xl_plugin.database.decoy_tags import target_accession
@@ -51,7 +51,7 @@ def openpepxl_result(
         row["run"] = names[row["run_number"]]
         rows.append(row | {FEATURE_PREFIX + re.sub(r"\W", "_", key): _finite(hit.get(key, "0")) for key in features})
     matches = _ranked(rows)
-    spectra = matches["run"][matches["rank"] == 1].value_counts()
+    spectra = matches["run"][is_best_match(matches)].value_counts()
     runs = tuple(
         RunRecord(name, source, int(spectra.get(name, 0))) for name, source in zip(names, spectra_paths, strict=True)
     )

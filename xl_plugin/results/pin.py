@@ -5,7 +5,7 @@ from typing import TextIO
 import pandas as pd
 
 from xl_plugin.chemistry.masses import PROTON_DA
-from xl_plugin.columns import FEATURE_PREFIX, LIST_SEPARATOR, feature_names
+from xl_plugin.columns import FEATURE_PREFIX, LIST_SEPARATOR, feature_names, is_best_match
 from xl_plugin.confidence.fdr import INTER, INTRA
 from xl_plugin.results.cells import batches, cells
 from xl_plugin.results.chains import proforma
@@ -40,7 +40,7 @@ def pin_peptides(matches: pd.DataFrame) -> list[str]:
 
 def of_best_match(matches: pd.DataFrame, values: pd.Series) -> pd.Series:
     """For each match, the value that its spectrum's best match has."""
-    return values.where(matches["rank"] == 1).ffill()
+    return values.where(is_best_match(matches)).ffill()
 
 
 def _of_class(matches: pd.DataFrame, fdr_class: str) -> pd.DataFrame:

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from xl_plugin.columns import is_best_match
 from xl_plugin.errors import IncompatibleInputError, InputCorruptError, InputEmptyError
 from xl_plugin.files.text import StrPath, excerpt, open_text
 from xl_plugin.results.escaping import unescape
@@ -25,11 +26,11 @@ def with_outside_scores(matches: pd.DataFrame, paths: Sequence[StrPath]) -> tupl
     A spectrum's candidates that the tables leave out have lost to another, and are dropped.
     """
     scores = pd.Series(_scores(matches, list(map(Path, paths))), matches.index)
-    spectrum = (matches["rank"] == 1).cumsum()
+    spectrum = is_best_match(matches).cumsum()
     spectrum_class = of_best_match(matches, matches["fdr_class"])
     classes = sorted(set(matches["fdr_class"][scores.notna()]) | set(spectrum_class[scores.notna()]))
     covered = spectrum_class.isin(classes)
-    missing = matches[covered & (matches["rank"] == 1) & scores.groupby(spectrum).transform("max").isna()]
+    missing = matches[covered & is_best_match(matches) & scores.groupby(spectrum).transform("max").isna()]
     if len(missing):
         raise IncompatibleInputError(
             f"{', '.join(map(str, paths))}: {len(missing)} spectra have no score, {(missing['decoys'] > 0).sum()} of "

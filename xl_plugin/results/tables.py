@@ -2,7 +2,7 @@
 
 from typing import TextIO
 
-from xl_plugin.columns import TABLE_COLUMNS
+from xl_plugin.columns import TABLE_COLUMNS, is_best_match
 from xl_plugin.confidence.levels import peptide_pairs, protein_pairs, residue_pairs
 from xl_plugin.results.cells import write_table
 from xl_plugin.results.chains import proforma
@@ -10,7 +10,7 @@ from xl_plugin.search_result import SearchResult
 
 
 def write_matches(result: SearchResult, file: TextIO) -> None:
-    best = result.matches[result.matches["rank"] == 1]
+    best = result.matches[is_best_match(result.matches)]
     notations = [f"{text}/{charge}" for text, charge in zip(proforma(best), best["charge"].tolist(), strict=True)]
     write_table(best.assign(proforma=notations)[[column.name for column in TABLE_COLUMNS]], file)
 
