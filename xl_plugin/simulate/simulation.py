@@ -80,7 +80,7 @@ class Simulation:
 
 
 def _answers(table: pd.DataFrame) -> list[tuple[str, list[str]]]:
-    a, b = (table[f"peptide_{side}"].fillna("").astype(str).str.replace("I", "L") for side in "ab")
+    a, b = (table[f"peptide_{side}"].astype("string").fillna("").str.replace("I", "L") for side in "ab")
     return [(kind, sorted(peptides)) for kind, *peptides in zip(table["type"], a, b, strict=True)]
 
 
@@ -122,8 +122,8 @@ def _measured(design: Design, proteins: Sequence[Protein], analytes: Sequence[An
         )
         measured = {"charge": charge, "calculated_mass_da": mass_da, "isotope_error": isotope_error}
         rows.append({"index": index, "scan": scan} | measured | _truth(analyte))
-    truth = pd.DataFrame(rows, columns=list(_TRUTH_COLUMNS))
-    truth = truth.fillna({name: "" for name, dtype in _TRUTH_COLUMNS.items() if dtype == "str"})
+    blanks = {name: "" for name, dtype in _TRUTH_COLUMNS.items() if dtype == "str"}
+    truth = pd.DataFrame([blanks | row for row in rows], columns=list(_TRUTH_COLUMNS))
     return Simulation(tuple(proteins), tuple(spectra), truth.astype(_TRUTH_COLUMNS))
 
 
