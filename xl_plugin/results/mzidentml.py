@@ -1,4 +1,4 @@
-"""mzIdentML 1.3 with the crosslinking extension. It is streamed as text: psims takes seconds to start."""
+"""mzIdentML 1.3 with the crosslinking extension, streamed as text."""
 
 import math
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""The `xcorr` scorer: SEQUEST's cross-correlation in the additive cargo of Xolik and ECL 2."""
+"""The `xcorr` scorer: SEQUEST's cross-correlation in the additive form of Xolik and ECL 2."""
 
 import numpy as np
 

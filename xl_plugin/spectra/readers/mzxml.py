@@ -1,4 +1,4 @@
-"""Reads mzXML. pyOpenMS's reader trusts peaksCount, so a damaged file can crash it, and it drops ETD+SA."""
+"""Reads mzXML."""
 
 import math
 import re
