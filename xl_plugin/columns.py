@@ -11,6 +11,9 @@ if TYPE_CHECKING:
 FEATURE_PREFIX = "feature_"
 """Further columns with this prefix are finite numbers for the learned model and the pin. Their set may change."""
 
+RUN_COUNT_PREFIX = "accepted_in_"
+"""The pair tables end with one such column for each run."""
+
 LIST_SEPARATOR = ";"
 
 
@@ -47,6 +50,9 @@ MATCH_COLUMNS = (
     *_both("positions", "str", "The site's number in each of those proteins, from 1."),
     Column("decoys", "int64", "How many chains are decoys: 0, 1 or 2."),
     Column("fdr_class", "str", "The FDR group: `intra`, `inter` or `self` for a cross-link, otherwise the type."),
+    Column(
+        "homo_oligomer", "bool", "Whether the link needs two copies of a protein: its peptides are equal or overlap."
+    ),
     Column("score", "float64", "What the FDR ranks by; higher is better."),
     Column("q_value", "float64", "Spectrum-level q-value, on decoy rows too."),
     Column("pep", "float64", "Posterior error probability: the chance that this one match is wrong."),
@@ -83,22 +89,30 @@ _PAIR_COLUMNS = (
     *_both("decoy", "bool", "Whether that side is a decoy."),
     Column("decoys", "int64", "How many sides are decoys: 0, 1 or 2."),
     Column("fdr_class", "str", "The FDR group: `intra`, `inter` or `self`."),
+    Column("homo_oligomer", "bool", "Whether its best match, or any accepted one, needs two copies of a protein."),
     Column("score", "float64", "The score of the pair's best match; for residues, lowered if its sites are unsure."),
     Column("q_value", "float64", "The q-value among the pairs of this table."),
     Column("pep", "float64", "The chance that this one pair is wrong."),
     Column("spectra", "int64", "Spectra whose best match is this pair, however weak."),
     Column("accepted_spectra", "int64", "Those among them with a spectrum-level q-value within `-fdr`."),
+    Column(
+        "runs", "int64", f"The runs that have such a spectrum. `{RUN_COUNT_PREFIX}` and a run's name counts its own."
+    ),
     Column("run", "str", "The run of the pair's best match."),
     Column("index", "int64", "The index of that match."),
     Column("scan", "int64", "The scan number of that match."),
 )
 _PROTEIN_GROUPS = _both("proteins", "str", "The protein group: every accession that holds the peptide, joined by `;`.")
+_GENES = _both(
+    "genes", "str", "The gene of each of those proteins that has a `GN=` in its FASTA header, joined by `;`."
+)
 _DESCRIPTIONS = _both("description", "str", "The FASTA description of the group's first protein.")
 
 PEPTIDE_PAIR_COLUMNS = (
     *_both("peptide", "str", "Plain residues. Sites and modifications do not tell pairs apart."),
     *_PROTEIN_GROUPS,
     *_PAIR_COLUMNS,
+    *_GENES,
 )
 RESIDUE_PAIR_COLUMNS = (
     *_PROTEIN_GROUPS,
@@ -108,6 +122,7 @@ RESIDUE_PAIR_COLUMNS = (
     *_both("site", "Int64", "The linked residue in that peptide, from 1."),
     Column("site_probability", "float64", "How sure that match is of its sites."),
     Column("linker", "str", "The linker of that match."),
+    *_GENES,
     *_DESCRIPTIONS,
 )
-PROTEIN_PAIR_COLUMNS = (*_PROTEIN_GROUPS, *_PAIR_COLUMNS, *_DESCRIPTIONS)
+PROTEIN_PAIR_COLUMNS = (*_PROTEIN_GROUPS, *_PAIR_COLUMNS, *_GENES, *_DESCRIPTIONS)

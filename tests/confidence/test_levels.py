@@ -1,6 +1,8 @@
+from dataclasses import replace
+
 import pytest
 
-from tests.results.made_up import finished, match
+from tests.results.made_up import database, finished, match
 from xl_plugin.confidence.levels import peptide_pairs, protein_pairs, residue_pairs
 
 P1_P2 = match("VNKEFTGR", 3, "DEKTAYR", 3)
@@ -48,3 +50,49 @@ def test_a_peptide_linked_to_its_copy_is_a_class_of_its_own_up_to_residues():
     result = finished([match("WWKHHPDER", 3, "WWKHHPDER", 3), match("WWKHHPDER", 3, "NNKYFGAR", 3)])
     assert columns(residue_pairs(result), "fdr_class") == [["self"], ["intra"]]
     assert columns(protein_pairs(result), "fdr_class", "spectra") == [["intra", 2]]
+
+
+def test_links_that_need_two_copies_of_a_protein_say_so():
+    repeat = database({"P1": "MAAKGRTTVKPNGFRSSEKWRTTVKPNGFR"})
+    assert (
+        not finished(
+            [
+                match(
+                    "TTVKPNGFR",
+                    4,
+                    "TTVKPNGFR",
+                    4,
+                    proteins=repeat,
+                    proteins_a="P1;P1",
+                    starts_a="7;22",
+                    proteins_b="P1;P1",
+                    starts_b="7;22",
+                )
+            ],
+            proteins=repeat,
+        )
+        .matches["homo_oligomer"]
+        .any()
+    )
+    rows = [
+        match("GGKLMVDER", 3, "DEKTAYR", 3),
+        match("SHKAEDKWQR", 3, "AEDKWQR", 4),
+        match("WWKHHPDER", 3, "WWKHHPDER", 3),
+        match("SHKAEDKWQR", 3, "TTVKPNGFR", 4),
+        match("SHKAEDKWQR", 3, "", 7),
+    ]
+    result = finished(rows, fdr=1)
+    assert result.matches["homo_oligomer"].tolist() == [False, True, True, False, False]
+    assert sorted(residue_pairs(result).table["homo_oligomer"]) == [False, False, True, True]
+    assert protein_pairs(result).table.set_index("proteins_a")["homo_oligomer"].to_dict() == {"P1": True, "P3": True}
+
+
+def test_pairs_count_each_run_and_name_their_genes():
+    proteins = database()
+    proteins["P1"] = replace(proteins["P1"], description="Subunit 5 OS=Yeast GN=RPB5 PE=1")
+    link, other = ("GGKLMVDER", 3, "VNKEFTGR", 3), ("WWKHHPDER", 3, "VNKEFTGR", 3)
+    rows = [match(*link, run="x"), match(*link, run="x"), match(*link, run="y"), match(*other, run="y")]
+    for level in (peptide_pairs, residue_pairs, protein_pairs):
+        table = level(finished(rows, proteins=proteins, fdr=1)).table
+        assert table[["accepted_in_x", "accepted_in_y", "runs"]].to_numpy().tolist() == [[2, 1, 2], [0, 1, 1]]
+        assert table["genes_a"].tolist() == ["RPB5", ""]

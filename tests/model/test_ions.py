@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 
 from xl_plugin import Settings
 from xl_plugin.chemistry.fragments import C_SIDE, FIRST_STUB, LINEAR, LINKED, N_SIDE, SERIES, series_mask
-from xl_plugin.chemistry.masses import PROTON_DA, RESIDUES_DA, SERIES_SHIFT_DA, WATER_DA
+from xl_plugin.chemistry.masses import ISOTOPE_STEP_DA, PROTON_DA, RESIDUES_DA, SERIES_SHIFT_DA, WATER_DA
 from xl_plugin.model import ions as kernels
 from xl_plugin.model.calibration import Calibration
 from xl_plugin.model.chain_evidence import Claims, chain_evidence
 from xl_plugin.model.ion_model import Observation
-from xl_plugin.model.ions import PLAIN, ChainLayout, ions_at, list_ions, new_ion_list
+from xl_plugin.model.ions import FIRST_LOSS, HEAVY_ISOTOPE, ChainLayout, ions_at, list_ions, new_ion_list
 from xl_plugin.model.observing import ion_model
 from xl_plugin.model.tuning import TUNING
 from xl_plugin.spectra.peaks import describe_peaks
@@ -63,8 +63,10 @@ def test_every_ion_is_listed_and_matched_if_a_peak_of_its_charge_is_within_the_t
             observation.peaks.charges, (0, ion["charge"])
         )
         assert fits[ion["peak"]] if ion["peak"] >= 0 else not fits.any()
-        if ion["variant"] == PLAIN:
-            listed[ion["bond"], SERIES[ion["series"]], ion["cargo"], ion["charge"]] = ion["mz"]
+        if ion["variant"] < FIRST_LOSS:
+            listed[ion["bond"], SERIES[ion["series"]], ion["cargo"], ion["charge"]] = (
+                ion["mz"] - (ion["variant"] == HEAVY_ISOTOPE) * ISOTOPE_STEP_DA / ion["charge"]
+            )
     assert listed == pytest.approx(expected, abs=1e-9)
 
 

@@ -3,15 +3,17 @@
 from collections.abc import Mapping
 from functools import cache
 
+import numpy as np
 import pandas as pd
 
 from xl_plugin.columns import LIST_SEPARATOR
+from xl_plugin.compiled.arrays import Bools
 from xl_plugin.confidence.fdr import INTER, INTRA, SELF
 from xl_plugin.database.protein import Protein
 
 
 def classify(matches: pd.DataFrame, proteins: Mapping[str, Protein]) -> pd.DataFrame:
-    """A copy of the table with `decoys` and `fdr_class`. A protein and its own decoy count as one protein."""
+    """A copy of the table with `decoys`, `fdr_class` and `homo_oligomer`. A protein and its decoy share a class."""
 
     @cache
     def origins(accessions: str) -> frozenset[str]:
@@ -29,4 +31,23 @@ def classify(matches: pd.DataFrame, proteins: Mapping[str, Protein]) -> pd.DataF
     return matches.assign(
         decoys=matches["decoy_a"].astype("int64") + second_decoy.astype("int64"),
         fdr_class=pd.Series(list(map(fdr_class, *columns)), matches.index, dtype="str"),
+        homo_oligomer=needs_two_copies(matches),
     )
+
+
+def needs_two_copies(matches: pd.DataFrame) -> Bools:
+    """For each match, whether it links peptides that share a protein, and overlap wherever they do."""
+
+    @cache
+    def stretches(peptide: str, accessions: str, starts: str) -> list[tuple[str, int, int]]:
+        places = zip(accessions.split(LIST_SEPARATOR), starts.split(LIST_SEPARATOR), strict=True)
+        return [(name, int(start), int(start) + len(peptide)) for name, start in places]
+
+    def always_overlap(a: list[tuple[str, int, int]], b: list[tuple[str, int, int]]) -> bool:
+        return {one[1] < other[2] and other[1] < one[2] for one in a for other in b if one[0] == other[0]} == {True}
+
+    is_link = (matches["type"] == "cross-link").to_numpy()
+    stems, flags = ("peptide", "proteins", "starts"), np.zeros(len(matches), bool)
+    sides = (map(stretches, *(matches[f"{stem}_{side}"][is_link].tolist() for stem in stems)) for side in "ab")
+    flags[is_link] = list(map(always_overlap, *sides))
+    return flags

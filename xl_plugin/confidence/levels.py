@@ -17,6 +17,7 @@ from xl_plugin.columns import (
     PEPTIDE_PAIR_COLUMNS,
     PROTEIN_PAIR_COLUMNS,
     RESIDUE_PAIR_COLUMNS,
+    RUN_COUNT_PREFIX,
     Column,
     is_best_match,
 )
@@ -130,21 +131,39 @@ def _level(result: SearchResult, links: pd.DataFrame, leaders: Ints, columns: tu
         wrong_peptides = counted().error_probabilities()
         peps[members.index] = wrong_peptides + (1 - wrong_peptides) * doubts
 
-    def descriptions(side: str) -> list[str]:
-        return [result.proteins[group.partition(LIST_SEPARATOR)[0]].description for group in pairs[f"proteins_{side}"]]
+    is_accepted = links["q_value"].to_numpy() <= result.settings.fdr
 
+    def accepted_among(chosen: pd.Series) -> Ints:
+        return np.bincount(pair_of_link[is_accepted & chosen.to_numpy(bool)], minlength=len(pairs))
+
+    by_run = {RUN_COUNT_PREFIX + run.name: accepted_among(links["run"] == run.name) for run in result.runs}
     pairs = pairs.assign(
         q_value=q_values,
         pep=peps,
         spectra=np.bincount(pair_of_link),
-        accepted_spectra=np.bincount(pair_of_link, links["q_value"].to_numpy() <= result.settings.fdr),
-        description_a=descriptions("a"),
-        description_b=descriptions("b"),
+        accepted_spectra=np.bincount(pair_of_link, is_accepted),
+        runs=sum(counts > 0 for counts in by_run.values()),
+        homo_oligomer=pairs["homo_oligomer"] | (accepted_among(links["homo_oligomer"]) > 0),
+        **_names(result, pairs),
     )
     order = np.lexsort((-pairs["score"].to_numpy(), q_values))
-    table = pairs.iloc[order].reset_index(drop=True)[[column.name for column in columns]]
-    table = table.astype({column.name: column.dtype for column in columns})
+    table = pairs[[column.name for column in columns]].astype({column.name: column.dtype for column in columns})
+    table = pd.concat([table, pd.DataFrame(by_run)], axis=1).iloc[order].reset_index(drop=True)
     return Level(table, pd.Series(np.argsort(order)[pair_of_link], links.index))
+
+
+def _names(result: SearchResult, pairs: pd.DataFrame) -> dict[str, list[str]]:
+    @cache
+    def named(group: str) -> tuple[str, str]:
+        proteins = [result.proteins[accession] for accession in group.split(LIST_SEPARATOR)]
+        genes = dict.fromkeys(protein.gene for protein in proteins if protein.gene)
+        return LIST_SEPARATOR.join(genes), proteins[0].description
+
+    return {
+        f"{stem}_{side}": [named(group)[place] for group in pairs[f"proteins_{side}"]]
+        for place, stem in enumerate(("genes", "description"))
+        for side in "ab"
+    }
 
 
 def _oriented(pairs: pd.DataFrame) -> pd.DataFrame:

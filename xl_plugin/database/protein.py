@@ -1,5 +1,6 @@
 """Proteins, and the database of targets and decoys that a search digests."""
 
+import re
 from dataclasses import dataclass
 
 
@@ -11,6 +12,12 @@ class Protein:
     """Upper-case letters only."""
     decoy_of: str | None = None
     """For a decoy, the accession without its tag; None for a target."""
+
+    @property
+    def gene(self) -> str:
+        """As UniProt's headers give it; empty where the header has none."""
+        found = re.search(r"\bGN=([^\s;]+)", self.description)
+        return found[1] if found else ""
 
     def termini_held(self, start: int, length: int) -> tuple[bool, bool]:
         """Whether the peptide at `start`, from 0, holds the N-terminus (also after loss of Met), and the C-terminus."""

@@ -63,7 +63,7 @@ def write_table(table: pd.DataFrame, file: TextIO, separator: str = "\t") -> Non
         text = escape_cell(text)
         return '"' + text.replace('"', '""') + '"' if '"' in text or separator in text else text
 
-    file.write(separator.join(table.columns) + "\n")
+    file.write(separator.join(map(quoted, table.columns)) + "\n")
     for batch in batches(table):
         columns = [cells(column, quoted, separator) for _, column in batch.items()]
         file.writelines(separator.join(row) + "\n" for row in zip(*columns, strict=True))

@@ -6,7 +6,7 @@ seventy columns would treble the file.
 """
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -14,6 +14,7 @@ import pandas as pd
 
 from xl_plugin.chemistry.crosslinker import Crosslinker, LinkerEnd
 from xl_plugin.columns import MATCH_COLUMNS, feature_names
+from xl_plugin.confidence.classes import needs_two_copies
 from xl_plugin.database.protein import Protein
 from xl_plugin.results.cells import ROWS_A_BATCH, cells, from_cells
 from xl_plugin.results.escaping import escape_for_openms
@@ -24,6 +25,8 @@ FORMAT_VERSION = 1
 """Raise it when an older release would misread the files. Every earlier version must stay readable."""
 FORMAT_KEY, SEARCH_KEY, ROW_KEY, DECOY_OF_KEY = (f"xl_plugin:{key}" for key in ("format", "search", "row", "decoy_of"))
 _SEPARATOR = "~"
+_LATER_COLUMNS: dict[str, Callable[[pd.DataFrame], Any]] = {"homo_oligomer": needs_two_copies}
+"""Columns that release 0.1.0 did not write, and how they follow from the others."""
 
 
 def describe(result: SearchResult) -> str:
@@ -59,7 +62,7 @@ def restore(description: str, rows: list[str], proteins: Mapping[str, Protein]) 
     stored = json.loads(description.replace("'", '"'))
     settings = {key: tuple(value) if isinstance(value, list) else value for key, value in stored["settings"].items()}
     return SearchResult(
-        matches=_unpacked(rows, stored["columns"]),
+        matches=_completed(_unpacked(rows, stored["columns"])),
         settings=Settings.from_keys(settings),
         linkers=tuple(map(_linker, stored["linkers"])),
         runs=tuple(RunRecord(**run) for run in stored["runs"]),
@@ -86,6 +89,15 @@ def _unpacked(rows: list[str], names: list[str]) -> pd.DataFrame:
     tables = []
     for start in range(0, max(len(rows), 1), ROWS_A_BATCH):
         texts = _SEPARATOR.join(rows[start : start + ROWS_A_BATCH]).split(_SEPARATOR) if rows else []
-        columns = {name: from_cells(texts[places[name] :: len(names)], dtype) for name, dtype in dtypes.items()}
+        columns = {
+            name: from_cells(texts[places[name] :: len(names)], dtype)
+            for name, dtype in dtypes.items()
+            if name in places or name not in _LATER_COLUMNS
+        }
         tables.append(pd.DataFrame(columns))
     return pd.concat(tables, ignore_index=True)
+
+
+def _completed(matches: pd.DataFrame) -> pd.DataFrame:
+    matches = matches.assign(**{name: derive for name, derive in _LATER_COLUMNS.items() if name not in matches})
+    return matches[[column.name for column in MATCH_COLUMNS] + feature_names(matches.columns)]
