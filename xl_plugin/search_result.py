@@ -7,6 +7,7 @@ import pandas as pd
 
 from xl_plugin.chemistry.crosslinker import Crosslinker
 from xl_plugin.database.protein import Protein
+from xl_plugin.null_table import empty_null
 from xl_plugin.settings import Settings
 
 
@@ -22,6 +23,8 @@ class RunRecord:
     """Spectra passed over, by reason."""
     calibration: Mapping[str, list[float]] = field(default_factory=dict)
     """What the search learned about the file, so that a report can annotate spectra as they were scored."""
+    false_masses: int = 0
+    """How many false linker masses its rows of the null table come from."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,3 +42,5 @@ class SearchResult:
     score_name: str = ""
     """Where `score` came from, in words."""
     warnings: tuple[str, ...] = ()
+    null: pd.DataFrame = field(default_factory=empty_null)
+    """The columns of `null_table.NULL_COLUMNS` and the features."""

@@ -19,7 +19,7 @@ from xl_plugin import Settings
 from xl_plugin.candidates.method import choose_method
 from xl_plugin.candidates.space import SearchSpace
 from xl_plugin.database.decoys import load_database
-from xl_plugin.engine.dispatch import BATCH_SPECTRA
+from xl_plugin.engine.dispatch import batch_size
 from xl_plugin.engine.indexing import build_space
 from xl_plugin.engine.workers import Batch, Searcher
 from xl_plugin.model.calibration import Calibration
@@ -112,7 +112,7 @@ def write_mzxml(spectra: Iterable[Spectrum], path: Path) -> Path:
     return path
 
 
-def spaced_batches(count: int, size: int = BATCH_SPECTRA) -> list[list[Spectrum]]:
+def spaced_batches(count: int, size: int = batch_size(4000)) -> list[list[Spectrum]]:
     """Batches from across the mass range of 4,000 lysate spectra, each as alike in mass as those of a real run."""
     spectra = repeated(load_spectra(LYSATE / "spectra.mgf"), 4000)
     by_mass = sorted(spectra, key=lambda spectrum: spectrum.precursor_mz * spectrum.charges[0])

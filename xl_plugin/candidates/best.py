@@ -1,7 +1,7 @@
 """Lists of the best few entries.
 
-Such a list is an int64 array of entries (score, a, b), kept in order: the higher score first, then the lower a, then
-the lower b.
+Such a list is an int64 array of entries (score, a, b, precursor), where the precursor is a place in its lane. They are
+kept in order: the higher score first, then the lower a, the lower b and the lower precursor.
 """
 
 import numpy as np
@@ -11,30 +11,41 @@ from xl_plugin.compiled.jit import kernel, leaf, small
 from xl_plugin.compiled.vectors import RUN, run_maximum
 
 NO_SCORE = -(2**60)
+ENTRY_FIELDS = 4
+
+
+@kernel
+def empty_lists(list_count: int, count: int) -> Ints:
+    return np.full((list_count, count, ENTRY_FIELDS), NO_SCORE, np.int64)
 
 
 @kernel
 def empty_best(count: int) -> Ints:
-    return np.full((count, 3), NO_SCORE, np.int64)
+    return empty_lists(1, count)[0]
 
 
-@small
-def _outranks(score: int, a: int, b: int, best: Ints, place: int) -> bool:
-    if score != best[place, 0]:
-        return score > best[place, 0]
-    return a < best[place, 1] or (a == best[place, 1] and b < best[place, 2])
-
-
-@small
-def offer(best: Ints, score: int, a: int, b: int) -> None:
-    """Put an entry in its place among the best, if it has one."""
-    place = len(best) - 1
-    if not _outranks(score, a, b, best, place):
-        return
-    while place and _outranks(score, a, b, best, place - 1):
-        best[place, 0], best[place, 1], best[place, 2] = best[place - 1, 0], best[place - 1, 1], best[place - 1, 2]
+@leaf
+def _insert(best: Ints, score: int, a: int, b: int, precursor: int) -> None:
+    place, key = len(best), (-score, a, b, precursor)
+    while place:
+        before = (-best[place - 1, 0], best[place - 1, 1], best[place - 1, 2], best[place - 1, 3])
+        if key == before:
+            return
+        if key > before:
+            break
         place -= 1
-    best[place, 0], best[place, 1], best[place, 2] = score, a, b
+    for later in range(len(best) - 1, place, -1):
+        for field in range(ENTRY_FIELDS):
+            best[later, field] = best[later - 1, field]
+    if place < len(best):
+        best[place, 0], best[place, 1], best[place, 2], best[place, 3] = score, a, b, precursor
+
+
+@small
+def offer(best: Ints, score: int, a: int, b: int, precursor: int) -> None:
+    """Put an entry in its place among the best, if it has one and is not there yet."""
+    if score >= best[len(best) - 1, 0]:
+        _insert(best, score, a, b, precursor)
 
 
 @leaf
@@ -45,7 +56,7 @@ def filled(best: Ints) -> int:
     return count
 
 
-@small
+@leaf
 def next_reaching(scores: Ints, start: int, floor: int) -> int:
     """The first place from `start` on whose score is at least `floor`, or the length."""
     while start < len(scores):

@@ -9,10 +9,10 @@ from itertools import product
 import numpy as np
 
 from xl_plugin.candidates import programs
-from xl_plugin.candidates.programs import NO_STUBS, PRIOR_STRIPES, Chains, StripeMap
+from xl_plugin.candidates.programs import GROUP_BLOCKS, NO_STUBS, PRIOR_STRIPES, Chains, StripeMap
 from xl_plugin.chemistry.masses import RESIDUES_DA
 from xl_plugin.chemistry.products import Anchor
-from xl_plugin.compiled.arrays import Ints, Tuning
+from xl_plugin.compiled.arrays import Floats, Ints, Tuning
 from xl_plugin.compiled.vectors import WORD_BYTES
 from xl_plugin.database.forms import PENALTY_NATS
 from xl_plugin.database.memory import require_room
@@ -25,6 +25,7 @@ from xl_plugin.spectra.tolerances import fragment_tolerances
 
 MAX_BOND_CLASSES = 8
 _BYTES_PER_CHAIN = 40
+_MOST_DIRECTORY_PLACES = 1 << 19
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,8 @@ class ChainIndex:
     """The first section of each set of stubs."""
     lists: tuple[ChainList, ...]
     """By anchor."""
+    most_terms: int
+    """No chain's score is the sum of more stripes."""
 
     @property
     def stripe_count(self) -> int:
@@ -76,7 +79,8 @@ def index_chains(
     for number, anchor in enumerate(anchors):
         stub_section = stub_sections.get(anchor.stub_masses_da, NO_STUBS)
         lists.append(_chain_list(peptides, stripe_map, number, stub_section, anchor == Anchor(), threads))
-    return ChainIndex(stripe_map, stub_sections, tuple(lists))
+    most_terms = (2 if stub_sections else 1) * int(peptides.index.forms.lengths.max(initial=1))
+    return ChainIndex(stripe_map, stub_sections, tuple(lists), most_terms)
 
 
 def grid_width_da(settings: Settings, tuning: Tuning) -> float:
@@ -117,8 +121,32 @@ def _chain_list(
         )
 
     in_parts(threads, len(forms), write)
-    chains = Chains(index.forms.masses_da[forms], forms, words, program_starts[:-1], family_firsts, family_chains)
+    masses_da = index.forms.masses_da[forms]
+    bits = _block_bits(len(forms))
+    by_mass = (
+        bits,
+        *_spans_da(masses_da, 1 << bits),
+        *_spans_da(masses_da, GROUP_BLOCKS << bits),
+        *_directory(masses_da),
+    )
+    chains = Chains(masses_da, forms, words, program_starts[:-1], family_firsts, family_chains, *by_mass)
     return ChainList(chains, int(sites_by_penalty.sum()), log_prior_total(sites_by_penalty))
+
+
+def _block_bits(chain_count: int) -> int:
+    """Small blocks have tight bounds, and large ones few. A block has 1 of 10,000 chains, and 32 of 10 million."""
+    return min(max(chain_count.bit_length() - 13, 0) // 2, 5)
+
+
+def _spans_da(masses_da: Floats, size: int) -> tuple[Floats, Floats]:
+    firsts = np.arange(0, len(masses_da), size)
+    return masses_da[firsts], masses_da[np.minimum(firsts + size, len(masses_da)) - 1]
+
+
+def _directory(masses_da: Floats) -> tuple[Ints, float]:
+    places_per_da = min(len(masses_da) + 1, _MOST_DIRECTORY_PLACES) / (masses_da[-1:].sum() + 1)
+    limits_da = np.arange(min(len(masses_da) + 1, _MOST_DIRECTORY_PLACES) + 1) / places_per_da
+    return masses_da.searchsorted(limits_da).astype(np.int32), float(places_per_da)
 
 
 def log_prior_total(counts_by_penalty: Ints) -> float:

@@ -1,140 +1,135 @@
-"""The folded table of up to LANES precursors, and the chain scores that it gives."""
+"""The folded tables of up to LANES lanes: what each stripe is worth, exactly.
 
-import math
-from collections.abc import Iterator, Sequence
-from functools import lru_cache
-from itertools import accumulate, product
+A lane is one reading with up to CORRECTIONS precursors. Neighbouring stripes are mostly worth the same, so a lane
+keeps one entry for each run of them, with a value for each precursor. That fits the processor's nearest caches.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from xl_plugin.candidates.chain_index import ChainIndex
-from xl_plugin.candidates.chain_scores import (
-    PLACEMENT_COLUMNS,
-    Steps,
-    best_in_blocks,
-    chain_scores,
-    mark_steps,
-    score_unit,
-    sum_steps,
-)
-from xl_plugin.candidates.space import SearchSpace
-from xl_plugin.chemistry.fragments import C_SIDE, N_SIDE
-from xl_plugin.chemistry.masses import N_TERMINAL_SERIES, SERIES_SHIFT_DA
+from xl_plugin.candidates.programs import PRIOR_STRIPES, StripeMap
+from xl_plugin.candidates.steps import CHARGE, FUNCTION, IS_COMPLEMENT, SECTION, SHIFT_DA, Steps
+from xl_plugin.chemistry.masses import PROTON_DA
 from xl_plugin.compiled.arrays import Floats, Ints
-from xl_plugin.compiled.vectors import LANES
-from xl_plugin.plugins.calls import guarded_call
-from xl_plugin.plugins.hooktypes import ION_FORMS, WHOLE_CHAIN, BlockBounds, IonWeights, PreparedSpectrum
-from xl_plugin.spectra.prepare import Precursor
+from xl_plugin.compiled.jit import inlined, int64, kernel, leaf, small
+from xl_plugin.compiled.vectors import CORRECTIONS, add_vectors, count_bits, load_vector, store_vector, zeros_like
+from xl_plugin.database.forms import PENALTY_NATS
 
-_CACHE_LINE_BYTES = 64
-_Label = tuple[str, tuple[int, ...], tuple[str, ...], int | None]
-
-
-class FoldedTable:
-    """One thread's working memory."""
-
-    def __init__(self, space: SearchSpace) -> None:
-        self._space, self._index = space, space.chain_index
-        size = self._index.stripe_count * LANES
-        padded = np.zeros(size + _CACHE_LINE_BYTES, np.int16)
-        self.table = padded[-padded.ctypes.data % _CACHE_LINE_BYTES // padded.itemsize :][:size]
-        self.units: list[float] = []
-        self._placements = lru_cache(256)(lambda labels: _list_placements(space.chain_index, labels))
-        self._blocks = [_Blocks(item.chains.masses_da) for item in self._index.lists]
-        self._heaviest_da: list[float] = []
-
-    def fold(self, precursors: Sequence[Precursor]) -> None:
-        """Give each precursor a lane, in place of those before."""
-        scorer, spectrum, self.units = self._space.method.additive_scorer, None, []
-        self.table[:] = 0
-        for lane, precursor in enumerate(precursors):
-            if precursor.spectrum is not spectrum:
-                spectrum = precursor.spectrum
-                steps, unit = guarded_call(scorer, self._steps, spectrum)
-            mark_steps(self.table[lane:], self._index.stripe_map, steps, unit, precursor.mass_da)
-            self.units.append(unit)
-        sum_steps(self.table)
-        products, lightest_da = self._space.products, self._space.peptides.index.forms.masses_da[:1].sum()
-        partner_da = lightest_da + products.added_masses_da[products.is_pair].min(initial=np.inf)
-        self._heaviest_da = [item.window_da(partner_da)[1] + 1e-6 for item in precursors]
-        for blocks in self._blocks:
-            blocks.is_current = False
-
-    def chain_count(self, anchor: int, lane: int) -> int:
-        """How many chains of a list are light enough to have a partner, rounded up to whole blocks."""
-        return self._blocks[anchor].chains_up_to(self._heaviest_da[lane])
-
-    def scores(self, anchor: int, lane: int, chains: Ints) -> Ints:
-        listed = self._index.lists[anchor].chains
-        wanted = np.ascontiguousarray(chains, np.int64)
-        return chain_scores(self.table[lane:], listed.words, listed.program_starts, wanted)
-
-    def bounds(self, anchor: int, lane: int) -> BlockBounds:
-        """The first call for a list scores its chains in all lanes at once."""
-        blocks = self._blocks[anchor]
-        if not blocks.is_current:
-            words, chains = self._index.lists[anchor].chains.words, blocks.chains_up_to(max(self._heaviest_da))
-            best_in_blocks(self.table, words, chains, blocks.size, blocks.best, np.empty(64 * LANES, np.int32))
-            blocks.is_current = True
-        count = -(-self.chain_count(anchor, lane) // blocks.size)
-        return BlockBounds(blocks.size, blocks.best[lane, :count], blocks.lowest_da[:count], blocks.highest_da[:count])
-
-    def _steps(self, spectrum: PreparedSpectrum) -> tuple[Steps, float]:
-        """The scorer's step functions, and the score of one integer step."""
-        scorer = self._space.method.additive_scorer
-        functions: Sequence[IonWeights] = list(scorer.weigh(spectrum, self._space.method.settings))
-        if not 0 <= scorer.prior_weight < math.inf:
-            raise ValueError("prior_weight must be finite, and 0 or more")
-        if any(len(item.edges_mz) != len(item.weights) + 1 for item in functions):
-            raise ValueError("each IonWeights needs one more edge than it has weights")
-        edges_mz = np.concatenate([(), *(item.edges_mz for item in functions)], dtype=np.float64)
-        weights = np.concatenate([(), *(item.weights for item in functions)], dtype=np.float64)
-        firsts = np.array([0, *accumulate(len(item.edges_mz) for item in functions)])
-        placements = self._placements(
-            tuple((f.series, tuple(f.charges), tuple(f.forms), f.bond_class) for f in functions)
-        )
-        steps = Steps(edges_mz, weights, firsts, placements, float(scorer.prior_weight))
-        if math.isnan(unit := score_unit(steps)):
-            raise ValueError("edges_mz must ascend, and weights must be finite")
-        return steps, unit
+GROUP_BITS = 5
+GROUP_STRIPES = 1 << GROUP_BITS
+_ALL_PRECURSORS = -1
 
 
-class _Blocks:
-    def __init__(self, masses_da: Floats) -> None:
-        # A block's best score bounds its pairs well only if the block is narrower than the precursor window.
-        self.size = 16 if len(masses_da) < 1_000_000 else 32
-        self.lowest_da = masses_da[:: self.size].copy()
-        last_chains = np.arange(self.size - 1, len(masses_da) + self.size - 1, self.size)
-        self.highest_da = masses_da.take(last_chains, mode="clip")
-        self.best = np.empty((LANES, len(self.lowest_da)), np.int32)
-        self.is_current, self._chain_count = False, len(masses_da)
+class Fold(NamedTuple):
+    """The folded table of one lane."""
 
-    def chains_up_to(self, mass_da: float) -> int:
-        return min(int(self.lowest_da.searchsorted(mass_da, "right")) * self.size, self._chain_count)
+    groups: Ints
+    """For each GROUP_STRIPES stripes: a bit for each that starts a run, and above those bits the last run before."""
+    values: Ints
+    """int16 [run * CORRECTIONS + precursor]. Places that a lane has no precursor for repeat its last one."""
 
 
-def _list_placements(index: ChainIndex, labels: tuple[_Label, ...]) -> Floats:
-    placements = []
-    for function, (series, charges, forms, bond_class) in enumerate(labels):
-        if not (set(series) <= {*SERIES_SHIFT_DA, WHOLE_CHAIN} and set(forms) <= set(ION_FORMS)):
-            raise ValueError(f"series must be letters of abcxyzM, and forms a tuple from {ION_FORMS}")
-        if min(charges, default=1) < 1:
-            raise ValueError("charges start at 1")
-        classes = [number for number in range(index.stripe_map.class_count) if bond_class in (None, number)]
-        for letter, charge, cargo in product(series, charges, forms):
-            placements += [
-                (function, section, charge, *ions) for section, *ions in _sections(index, letter, cargo, classes)
+class Lanes(NamedTuple):
+    groups: Ints
+    values: Ints
+    value_firsts: Ints
+    units: Floats
+    precursors: np.ndarray
+    """The PRECURSOR records of the whole batch."""
+    firsts: Ints
+    counts: Ints
+    """Lane i has `counts[i]` precursors from `firsts[i]` on."""
+
+
+@inlined
+def fold_of(lanes: Lanes, lane: int) -> Fold:
+    return Fold(lanes.groups[lane], lanes.values[lanes.value_firsts[lane] : lanes.value_firsts[lane + 1]])
+
+
+@small
+def run_of(groups: Ints, stripe: int) -> int:
+    group = groups[np.uint64(stripe >> GROUP_BITS)]
+    return (group >> GROUP_STRIPES) + count_bits(group & (2 << (stripe & GROUP_STRIPES - 1)) - 1)
+
+
+def fold_lanes(steps: Steps, stripe_map: StripeMap, precursors: np.ndarray, firsts: Ints, counts: Ints) -> Lanes:
+    stripe_count, placements = int(stripe_map.stripes[-1]) + 1, steps.placements
+    edge_counts = np.diff(steps.firsts)[placements[:, FUNCTION].astype(int)]
+    reached = np.append(0, edge_counts * np.where(placements[:, IS_COMPLEMENT], counts.max(), 1)).cumsum()
+    most_changes = np.diff(reached[steps.placement_firsts])
+    value_firsts = CORRECTIONS * np.append(0, np.minimum(most_changes + PRIOR_STRIPES + 1, stripe_count)).cumsum()
+    groups = np.empty((len(firsts), stripe_count // GROUP_STRIPES + 1), np.int64)
+    lanes = Lanes(groups, np.empty(value_firsts[-1], np.int16), value_firsts, steps.units, precursors, firsts, counts)
+    _fold(steps, stripe_map, lanes, np.empty((most_changes.max(), 3), np.int32))
+    return lanes
+
+
+@kernel
+def _fold(steps: Steps, stripe_map: StripeMap, lanes: Lanes, changes: Ints) -> None:
+    for lane in range(len(lanes.units)):
+        count, fold = _list_changes(steps, stripe_map, lanes, lane, changes), fold_of(lanes, lane)
+        run_count = _mark_runs(changes[:count], fold.groups)
+        _sum_changes(changes[:count], fold, run_count, lanes.counts[lane])
+        for penalty in range(PRIOR_STRIPES):
+            for place in range(penalty * CORRECTIONS, (penalty + 1) * CORRECTIONS):
+                fold.values[place] = -int(np.rint(steps.prior_weight * PENALTY_NATS * penalty / lanes.units[lane]))
+
+
+@small
+def _first_stripe(stripe_map: StripeMap, section: int, mass_da: float) -> int:
+    first_bin = np.ceil(min(np.sqrt(max(mass_da, 0.0)) * stripe_map.scale, stripe_map.bins))
+    return stripe_map.stripes[np.uint64(section * stripe_map.bins + int(first_bin))]
+
+
+@leaf
+def _list_changes(steps: Steps, stripe_map: StripeMap, lanes: Lanes, lane: int, changes: Ints) -> int:
+    """Write (stripe, how it differs from the stripe before, the precursor that this holds for). Return their count."""
+    count, placements = 0, steps.placements
+    for placement in range(steps.placement_firsts[lane], steps.placement_firsts[lane + 1]):
+        function, section = int(placements[placement, FUNCTION]), int(placements[placement, SECTION])
+        before, last, is_complement = 0, steps.firsts[function + 1] - 1, placements[placement, IS_COMPLEMENT] != 0
+        for edge in range(steps.firsts[function], last + 1):
+            after = int(np.rint(steps.weights[edge - function] / lanes.units[lane])) if edge < last else 0
+            ion_da = (steps.edges_mz[edge] - PROTON_DA) * placements[placement, CHARGE] - placements[
+                placement, SHIFT_DA
             ]
-    return np.array(placements, np.float64).reshape(-1, len(PLACEMENT_COLUMNS))
+            for place in range(0 if after == before else lanes.counts[lane] if is_complement else 1):
+                mass_da = lanes.precursors[lanes.firsts[lane] + place].mass_da - ion_da if is_complement else ion_da
+                changes[count, 0] = _first_stripe(stripe_map, section, mass_da)
+                changes[count, 1] = before - after if is_complement else after - before
+                changes[count, 2] = place if is_complement else _ALL_PRECURSORS
+                count += 1
+            before = after
+    return count
 
 
-def _sections(index: ChainIndex, series: str, cargo: str, classes: list[int]) -> Iterator[tuple[int, float, bool]]:
-    """Where ions of one kind count: the section, their shift from its masses, and whether they are complements."""
-    side, shift_da = N_SIDE if series in N_TERMINAL_SERIES else C_SIDE, SERIES_SHIFT_DA.get(series, 0.0)
-    offsets = [2 * index.stripe_map.class_count] if series == WHOLE_CHAIN else [2 * number + side for number in classes]
-    if cargo == "stub":
-        for (stubs_da, section), offset in product(index.stub_sections.items(), offsets):
-            yield from ((section + offset, shift_da + stub_da, False) for stub_da in stubs_da)
-    elif series != WHOLE_CHAIN:
-        # A linked ion is the complement of the linear fragment on the other side of its bond.
-        yield from ((offset ^ (cargo == "linked"), shift_da, cargo == "linked") for offset in offsets)
+@leaf
+def _mark_runs(changes: Ints, groups: Ints) -> int:
+    """Start a run at each prior, at the stripe after them and at each change. Return the count of runs."""
+    for group in range(len(groups)):
+        groups[group] = 0
+    for place in range(-PRIOR_STRIPES - 1, len(changes)):
+        stripe = int64(changes[place, 0]) if place >= 0 else -1 - place
+        groups[stripe >> GROUP_BITS] |= 1 << (stripe & GROUP_STRIPES - 1)
+    last_run = -1
+    for group in range(len(groups)):
+        starts = groups[group]
+        groups[group] = (last_run << GROUP_STRIPES) + starts
+        last_run += count_bits(starts)
+    return last_run + 1
+
+
+@leaf
+def _sum_changes(changes: Ints, fold: Fold, run_count: int, precursor_count: int) -> None:
+    for place in range(run_count * CORRECTIONS):
+        fold.values[place] = 0
+    for change in range(len(changes)):
+        first, wanted = run_of(fold.groups, changes[change, 0]) * CORRECTIONS, changes[change, 2]
+        for place in range(CORRECTIONS):
+            holds = (wanted == _ALL_PRECURSORS) | (wanted == min(place, precursor_count - 1))
+            fold.values[np.uint64(first + place)] += changes[change, 1] * holds
+    total = zeros_like(load_vector(fold.values, 0))
+    for run in range(PRIOR_STRIPES, run_count):
+        total = add_vectors(total, load_vector(fold.values, run))
+        store_vector(fold.values, run, total)

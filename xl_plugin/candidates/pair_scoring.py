@@ -1,34 +1,47 @@
 """Runs a pair scorer over candidates, each at its best sites."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from xl_plugin.candidates.backbone_ions import list_linkages, write_ions
 from xl_plugin.candidates.space import SearchSpace
 from xl_plugin.chemistry.fragments import series_mask
-from xl_plugin.compiled.arrays import Ints
-from xl_plugin.database.forms import PeptideIndex
+from xl_plugin.compiled.arrays import Floats, Ints
 from xl_plugin.plugins.calls import checked_scores, guarded_call
 from xl_plugin.plugins.hooktypes import CandidateIons, PairScorer, PairScores, PreparedSpectrum
 
 _ENTRIES_AT_ONCE = 1000
 
 
-def score_entries(
-    space: SearchSpace, index: PeptideIndex, scorer: PairScorer, spectrum: PreparedSpectrum, entries: Ints
-) -> PairScores:
+def score_entries(space: SearchSpace, scorer: PairScorer, spectrum: PreparedSpectrum, entries: Ints) -> PairScores:
     """Scores and features of the entries (product, form, form)."""
     starts = range(0, len(entries), _ENTRIES_AT_ONCE)
-    parts = [_score_part(space, index, scorer, spectrum, entries[start : start + _ENTRIES_AT_ONCE]) for start in starts]
+    parts = [_score_part(space, scorer, spectrum, entries[start : start + _ENTRIES_AT_ONCE]) for start in starts]
     if not parts:
         return PairScores(np.empty(0))
     features = {name: np.concatenate([part.features[name] for part in parts]) for name in parts[0].features}
     return PairScores(np.concatenate([part.scores for part in parts]), features)
 
 
-def _score_part(
-    space: SearchSpace, index: PeptideIndex, scorer: PairScorer, spectrum: PreparedSpectrum, entries: Ints
-) -> PairScores:
-    entries = np.ascontiguousarray(entries, np.int64)
+def score_found(
+    space: SearchSpace, found: np.ndarray, readings: Ints, prepared: Callable[[int], PreparedSpectrum]
+) -> dict[str, Floats]:
+    """Give FOUND records the pair scorer's scores, if there is one, and return its features. `readings` ascend."""
+    features: dict[str, Floats] = {}
+    if scorer := space.method.pair_scorer:
+        entries = np.column_stack([found["product"], found["forms"]])
+        for reading in np.unique(readings).tolist():
+            own = slice(*readings.searchsorted([reading, reading + 1]))
+            scored = score_entries(space, scorer, prepared(reading), entries[own])
+            found["scorer_score"][own] = scored.scores
+            for name, values in scored.features.items():
+                features.setdefault(name, np.zeros(len(found)))[own] = values
+    return features
+
+
+def _score_part(space: SearchSpace, scorer: PairScorer, spectrum: PreparedSpectrum, entries: Ints) -> PairScores:
+    entries, index = np.ascontiguousarray(entries, np.int64), space.peptides.index
     linkages = list_linkages(index, space.products, entries)
     arguments = (index, space.products, entries, linkages, series_mask(spectrum.series))
     count = write_ions(*arguments, np.empty((7, 0), np.int32), np.empty(0))

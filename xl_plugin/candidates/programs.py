@@ -19,8 +19,9 @@ import numpy as np
 from xl_plugin.chemistry.fragments import C_SIDE, N_SIDE
 from xl_plugin.chemistry.masses import WATER_DA
 from xl_plugin.compiled.arrays import Bools, Floats, Ints
-from xl_plugin.compiled.jit import int64, kernel, small
-from xl_plugin.compiled.vectors import WORD_BYTES
+from xl_plugin.compiled.bisection import Window, first_reaching
+from xl_plugin.compiled.jit import int64, kernel, leaf, small
+from xl_plugin.compiled.vectors import RUN, WORD_BYTES
 from xl_plugin.database.digestion import MAX_LENGTH
 from xl_plugin.database.forms import (
     CARRIES_MONO_LINK,
@@ -33,6 +34,7 @@ from xl_plugin.database.sites import NO_SITE, find_sites
 
 PRIOR_STRIPES = MAX_PENALTY + 1
 NO_STUBS = -1
+GROUP_BLOCKS = RUN
 COUNT_BIT, SITES_BIT = 6, 15
 _LADDER_ROOM = 256
 LOOK_AHEAD = 40
@@ -49,6 +51,34 @@ class Chains(NamedTuple):
     family_firsts: Ints
     """Family i has the chains `family_chains[family_firsts[i] : family_firsts[i + 1]]`."""
     family_chains: Ints
+    block_bits: int
+    """A block is 2 to this power of chains that follow one another. They share a bound."""
+    block_lows_da: Floats
+    block_highs_da: Floats
+    group_lows_da: Floats
+    group_highs_da: Floats
+    """The masses of the first and the last chain of each block, and of each group of GROUP_BLOCKS blocks."""
+    directory: Ints
+    places_per_da: float
+    """`directory[int(mass * places_per_da)]` counts the chains of earlier places. The last entry counts all."""
+
+
+@small
+def _first_reaching(chains: Chains, other_da: float, low_da: float) -> int:
+    # One step of the directory to either side allows for rounding.
+    last = len(chains.directory) - 1
+    place = int(min(max((low_da - other_da) * chains.places_per_da, 0.0), last))
+    start, stop = int64(chains.directory[max(place - 1, 0)]), int64(chains.directory[min(place + 2, last)])
+    return start + first_reaching(chains.masses_da[start:stop], other_da, low_da)
+
+
+@leaf
+def chains_within(chains: Chains, other_da: float, window_da: Window) -> tuple[int, int]:
+    """The start and stop of the chains whose mass plus `other_da` lies in the window."""
+    start = _first_reaching(chains, other_da, window_da[0])
+    if start == len(chains.forms) or other_da + chains.masses_da[start] > window_da[1]:
+        return start, start
+    return start, _first_reaching(chains, other_da, np.nextafter(window_da[1], np.inf))
 
 
 class StripeMap(NamedTuple):

@@ -22,11 +22,14 @@ class ProductTable(NamedTuple):
     added_masses_da: Floats
     is_pair: Bools
     is_linked: Bools
+    can_cleave: Bools
     log_prior_totals: Floats
     """[product, end]: the sum of the priors of all chains that could stand there."""
     stub_firsts: Ints
     """Anchor i has the stubs `stubs_da[stub_firsts[i] : stub_firsts[i + 1]]`."""
     stubs_da: Floats
+    false_shifts_da: Floats
+    """Not by product: what is added to a linker's mass. It is 0 for the real one, and then each false one's shift."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,10 +45,10 @@ class SearchSpace:
 def index_space(method: Method, peptides: Peptides, tuning: Tuning, threads: int) -> SearchSpace:
     classes = guarded_call(method.additive_scorer, bond_classes, method.additive_scorer.bond_class)
     chain_index = index_chains(peptides, method.rules.anchors, grid_width_da(method.settings, tuning), classes, threads)
-    return SearchSpace(method, peptides, chain_index, _products(method.rules, peptides, chain_index), tuning)
+    return SearchSpace(method, peptides, chain_index, _products(method.rules, peptides, chain_index, tuning), tuning)
 
 
-def _products(rules: SearchRules, peptides: Peptides, chain_index: ChainIndex) -> ProductTable:
+def _products(rules: SearchRules, peptides: Peptides, chain_index: ChainIndex, tuning: Tuning) -> ProductTable:
     forms = peptides.index.forms
     plain_penalties = forms.penalties[forms.flags & CARRIES_MONO_LINK == 0]
     counts, _ = np.histogram(plain_penalties, MAX_PENALTY + 1, (0, MAX_PENALTY + 1))
@@ -57,7 +60,11 @@ def _products(rules: SearchRules, peptides: Peptides, chain_index: ChainIndex) -
         np.array([item.added_mass_da for item in rules.products]),
         np.array([item.is_pair for item in rules.products]),
         np.array([bool(item.linker) for item in rules.products]),
+        np.array(
+            [item.type != "loop-link" and any(end.stub_masses_da for end in item.anchors) for item in rules.products]
+        ),
         np.array([*(chains.log_prior_total for chains in chain_index.lists), log_prior_total(counts)])[anchors],
         np.cumsum([0, *(len(anchor.stub_masses_da) for anchor in rules.anchors)]),
         np.array([stub_da for anchor in rules.anchors for stub_da in anchor.stub_masses_da], np.float64),
+        np.append(0.0, tuning.false_mass_steps * tuning.mass_step_da),
     )

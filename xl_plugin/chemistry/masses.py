@@ -70,6 +70,10 @@ class Tolerance:
             return mass * self.value * 1e-6
         return np.full(mass.shape, self.value) if isinstance(mass, np.ndarray) else self.value
 
+    def line(self) -> tuple[float, float]:
+        """The tolerance as kernels take it: (in Da, as a share of the mass), which add up."""
+        return (0.0, self.value * 1e-6) if self.unit == "ppm" else (float(self.value), 0.0)
+
 
 def mass_window_da(mass_da: float, tolerance_da: float) -> tuple[float, float]:
     """The lowest and the highest mass that fit a precursor, both included."""

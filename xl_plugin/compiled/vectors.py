@@ -1,4 +1,4 @@
-"""A stripe of LANES integers held in vector registers.
+"""Integers side by side in vector registers.
 
 These are plain LLVM vector operations, which become AVX-512, AVX2, SSE or NEON as the processor allows.
 """
@@ -10,29 +10,28 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-LANES = 32
-"""An int16 stripe is then one cache line."""
+LANES = 64
+"""A stripe of int8 bounds is then one cache line."""
+CORRECTIONS = 4
+"""The precursor masses that share a lane."""
 
 RUN = 32
 WORD_BYTES = 3
 """Programs are most of the memory of a search, and three bytes can number 16 million stripes."""
 
-_NARROW = ir.VectorType(ir.IntType(16), LANES)
-_WIDE = ir.VectorType(ir.IntType(32), LANES)
+_VECTOR_LENGTHS = {types.int8: LANES, types.int16: CORRECTIONS}
 
 
-class _LanesType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="Lanes")
+class _VectorType(types.Type):
+    def __init__(self, count: int, bits: int) -> None:
+        self.count, self.bits = count, bits
+        super().__init__(name=f"Vector({count} x {bits})")
 
 
-@register_model(_LanesType)
-class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, lanes_type: Any) -> None:
-        super().__init__(manager, lanes_type, _WIDE)
-
-
-_lanes = _LanesType()
+@register_model(_VectorType)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, ir.VectorType(ir.IntType(kind.bits), kind.count))
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any, element: Any) -> Any:
@@ -43,43 +42,69 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any, element
 
 
 @intrinsic
-def zero_lanes(typing_context: Any) -> Any:
-    return _lanes(), lambda context, builder, signature, arguments: ir.Constant(_WIDE, None)
-
-
-@intrinsic
-def load_stripe(typing_context: Any, table: Any, stripe: Any) -> Any:
-    """A stripe of an int16 table, widened to int32 so that no sum of stripes can overflow."""
+def load_vector(typing_context: Any, array: Any, place: Any) -> Any:
+    """LANES values of an int8 array, or CORRECTIONS of an int16 array, at twice their width so that sums fit."""
+    count, bits = _VECTOR_LENGTHS[array.dtype], array.dtype.bitwidth
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.sext(builder.load(_address(context, builder, signature, arguments, _NARROW), align=2), _WIDE)
+        address = _address(context, builder, signature, arguments, ir.VectorType(ir.IntType(bits), count))
+        return builder.sext(builder.load(address, align=1), context.get_value_type(signature.return_type))
 
-    return _lanes(table, stripe), generate
+    return _VectorType(count, 2 * bits)(array, place), generate
 
 
 @intrinsic
-def store_stripe(typing_context: Any, table: Any, stripe: Any, lanes: Any) -> Any:
-    """Write a stripe of an int16 or int32 table."""
+def store_vector(typing_context: Any, array: Any, place: Any, vector: Any) -> Any:
+    """Write a vector into an array of its own width, or of a narrower one."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        narrow = table.dtype.bitwidth == 16
-        value = builder.trunc(arguments[2], _NARROW) if narrow else arguments[2]
-        builder.store(value, _address(context, builder, signature, arguments, value.type), align=2)
+        value = builder.trunc(arguments[2], ir.VectorType(ir.IntType(array.dtype.bitwidth), vector.count))
+        builder.store(value, _address(context, builder, signature, arguments, value.type), align=1)
 
-    return types.none(table, stripe, lanes), generate
-
-
-@intrinsic
-def add_lanes(typing_context: Any, left: Any, right: Any) -> Any:
-    return _lanes(left, right), lambda context, builder, signature, arguments: builder.add(*arguments)
+    return types.none(array, place, vector), generate
 
 
 @intrinsic
-def max_lanes(typing_context: Any, left: Any, right: Any) -> Any:
+def zeros_like(typing_context: Any, vector: Any) -> Any:
+    return vector(vector), lambda context, builder, signature, arguments: ir.Constant(arguments[0].type, None)
+
+
+@intrinsic
+def add_vectors(typing_context: Any, left: Any, right: Any) -> Any:
+    return left(left, right), lambda context, builder, signature, arguments: builder.add(*arguments)
+
+
+@intrinsic
+def max_vectors(typing_context: Any, left: Any, right: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.select(builder.icmp_signed(">", *arguments), *arguments)
 
-    return _lanes(left, right), generate
+    return left(left, right), generate
+
+
+@intrinsic
+def element(typing_context: Any, vector: Any, place: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.sext(builder.extract_element(*arguments), ir.IntType(64))
+
+    return types.int64(vector, types.int64), generate
+
+
+def _highest(builder: Any, vector: Any) -> Any:
+    kind = vector.type
+    name = f"llvm.vector.reduce.smax.v{kind.count}i{kind.element.width}"
+    function = cgutils.get_or_insert_function(builder.module, ir.FunctionType(kind.element, [kind]), name)
+    return builder.sext(builder.call(function, [vector]), ir.IntType(64))
+
+
+@intrinsic
+def highest(typing_context: Any, vector: Any) -> Any:
+    return types.int64(vector), lambda context, builder, signature, arguments: _highest(builder, arguments[0])
+
+
+@intrinsic
+def count_bits(typing_context: Any, number: Any) -> Any:
+    return types.int64(types.int64), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
 
 
 @intrinsic
@@ -89,13 +114,9 @@ def run_maximum(typing_context: Any, values: Any, start: Any) -> Any:
         return None
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        element = context.get_data_type(values.dtype)
-        run_type, name = ir.VectorType(element, RUN), f"llvm.vector.reduce.smax.v{RUN}i{element.width}"
-        address = builder.bitcast(_address(context, builder, signature, arguments, element), run_type.as_pointer())
-        function = cgutils.get_or_insert_function(builder.module, ir.FunctionType(element, [run_type]), name)
-        return context.cast(
-            builder, builder.call(function, [builder.load(address, align=1)]), values.dtype, types.int64
-        )
+        kind = context.get_data_type(values.dtype)
+        address = _address(context, builder, signature, arguments, kind)
+        return _highest(builder, builder.load(builder.bitcast(address, ir.VectorType(kind, RUN).as_pointer()), align=1))
 
     return types.int64(values, start), generate
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from xl_plugin.columns import LIST_SEPARATOR
 from xl_plugin.compiled.arrays import Bools
-from xl_plugin.confidence.fdr import INTER, INTRA, SELF
 from xl_plugin.database.protein import Protein
+from xl_plugin.null_table import INTER, INTRA, SELF
 
 
 def classify(matches: pd.DataFrame, proteins: Mapping[str, Protein]) -> pd.DataFrame:

@@ -6,25 +6,30 @@ import pandas as pd
 
 from xl_plugin.columns import MATCH_COLUMNS, feature_names
 from xl_plugin.confidence.classes import classify
-from xl_plugin.confidence.fdr import LINK_CLASSES, estimate_fdr
-from xl_plugin.confidence.learning import learned_scores
+from xl_plugin.confidence.fdr import estimate_fdr
+from xl_plugin.confidence.learning import with_learned_scores
+from xl_plugin.confidence.null import least_peps
+from xl_plugin.null_table import LINK_CLASSES
 from xl_plugin.search_result import SearchResult
 
 _FEW_DECOYS = "Too few decoys"
 
 
 def add_confidence(result: SearchResult) -> SearchResult:
-    """The result with `decoys`, `fdr_class`, `score`, `q_value`, `pep`, `score_name` and warnings about them."""
-    matches = classify(result.matches, result.proteins)
-    scores = matches["search_score"].to_numpy()
+    """The result with its matches classed and scored, their error rates, and warnings about those."""
+    matches, null = classify(result.matches, result.proteins), result.null
+    result = replace(
+        result, matches=matches.assign(score=matches["search_score"]), null=null.assign(score=null["search_score"])
+    )
     match result.settings.algorithm_rank_by:
         case "model":
-            scores, score_name = learned_scores(matches, result.decoy_ratio)
+            result = with_learned_scores(result)
+            return with_error_rates(result, result.matches.assign(least_pep=least_peps(result)), result.score_name)
         case "evalue":
             score_name = "-log10 of the E-value"
         case _:
             score_name = f"the {result.settings.algorithm_scorer} scorer's own value"
-    return with_error_rates(result, matches.assign(score=scores), score_name)
+    return with_error_rates(result, result.matches.assign(least_pep=0.0), score_name)
 
 
 def with_error_rates(result: SearchResult, scored: pd.DataFrame, score_name: str) -> SearchResult:

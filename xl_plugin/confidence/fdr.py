@@ -1,6 +1,7 @@
 """q-values and posterior error probabilities from counts of targets and decoys."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,8 @@ from xl_plugin.columns import FEATURE_PREFIX, is_best_match
 from xl_plugin.compiled.arrays import Bools, Floats, Ints
 from xl_plugin.errors import SettingsError
 from xl_plugin.model.tuning import TUNING
+from xl_plugin.null_table import INTER, INTRA
 
-SELF, INTRA, INTER = LINK_CLASSES = ("self", "intra", "inter")
 TWO_DRAW_CLASSES = (INTRA, INTER, "non-covalent")
 """Classes whose two chains are drawn from the database one by one, so that either can be wrong alone."""
 
@@ -23,7 +24,8 @@ def estimate_fdr(matches: pd.DataFrame, *, score: str = "score", decoy_ratio: fl
 
     The table needs the columns `fdr_class`, `decoys` and the one that `score` names, where higher is better, and it
     must still hold its decoys. `decoy_ratio` is the number of decoys for each target in the database. Rows with no
-    score, or with a `rank` above 1, are not counted and get no values.
+    score, or with a `rank` above 1, are not counted and get no values. Where the table has `least_pep`, each target
+    counts for at least that share of an error.
     """
     if missing := [name for name in ("fdr_class", "decoys", score) if name not in matches]:
         raise SettingsError(f"The table has no column {missing[0]!r}. Give a table of matches from a search.")
@@ -35,7 +37,7 @@ def estimate_fdr(matches: pd.DataFrame, *, score: str = "score", decoy_ratio: fl
     if "rank" in matches:
         counted &= is_best_match(matches)
     q_values, peps = np.full((2, len(matches)), np.nan)
-    least = least_errors(matches)
+    least = matches["least_pep"].to_numpy(float, na_value=0.0) if "least_pep" in matches else np.zeros(len(matches))
     codes, names = pd.factorize(matches["fdr_class"])
     for code, name in enumerate(names):
         rows = counted & (codes == code)
@@ -44,19 +46,16 @@ def estimate_fdr(matches: pd.DataFrame, *, score: str = "score", decoy_ratio: fl
     return matches.assign(q_value=q_values, pep=peps)
 
 
-def least_errors(matches: pd.DataFrame) -> Floats:
-    """How much of an error each row counts for even if no decoy scores as well.
+class Null(NamedTuple):
+    """Matches that are false by construction."""
 
-    A small class can lack decoys by luck, and would then pass matches that their own spectra speak against. So
-    where the search ranked by odds, those below even count, from nothing up to a whole error. In a class with
-    no sure match at all, nothing shows that any is real, and each counts for the full chance that its odds leave.
-    """
-    odds = matches.get(ODDS_COLUMN)
-    if odds is None or "search_score" not in matches:
-        return np.zeros(len(matches))
-    has_sure_match = odds.groupby(matches["fdr_class"].to_numpy()).transform("max") >= TUNING.odds.sure
-    least = np.where(has_sure_match, np.clip(odds / TUNING.odds.hopeless, 0, 1), np.exp(-np.logaddexp(0, odds)))
-    return np.where(odds == matches["search_score"], least, 0.0)
+    scores: Floats
+    weights: Floats
+    """How many false targets each stands for."""
+
+    def reaching(self, thresholds: Floats) -> Floats:
+        order = np.argsort(-self.scores, kind="stable")
+        return np.append(0.0, self.weights[order].cumsum())[np.searchsorted(-self.scores[order], -thresholds, "right")]
 
 
 @dataclass(frozen=True)
@@ -94,10 +93,11 @@ def count_errors(
     decoy_ratio: float,
     doubts: Floats | None = None,
     least: Floats | None = None,
+    null: Null | None = None,
 ) -> ErrorCounts:
     """`doubts` are each row's chance of a further error that decoys cannot show, such as a wrong site.
 
-    `least` comes from `least_errors`.
+    The errors are the most of three counts: by decoys, the sum of each target's `least`, and by the `null`.
     """
     thresholds, step = np.unique(-scores, return_inverse=True)
 
@@ -112,6 +112,8 @@ def count_errors(
         false = (one_decoy + two_decoys) / decoy_ratio
     if least is not None:
         false = np.maximum(false, running_sum(least * (decoys == 0)))
+    if null is not None:
+        false = np.maximum(false, null.reaching(-thresholds))
     if doubts is not None:
         # A pair with wrong peptides is false only once.
         false += running_sum(doubts * (decoys == 0)) * np.maximum(1 - false / np.maximum(targets, 1), 0)

@@ -22,7 +22,9 @@ from xl_plugin.columns import (
     is_best_match,
 )
 from xl_plugin.compiled.arrays import Floats, Ints
-from xl_plugin.confidence.fdr import INTRA, SELF, count_errors, least_errors
+from xl_plugin.confidence.fdr import count_errors
+from xl_plugin.confidence.null import class_null
+from xl_plugin.null_table import INTRA, SELF
 from xl_plugin.search_result import SearchResult
 
 Side = frozenset[Hashable]
@@ -41,7 +43,7 @@ def peptide_pairs(result: SearchResult) -> Level:
     links = _cross_links(result)
     sides = ([frozenset([peptide.replace("I", "L")]) for peptide in links[f"peptide_{side}"]] for side in "ab")
     pairs = list(zip(*sides, strict=True))
-    return _level(result, links, _gather(links, pairs, pairs), PEPTIDE_PAIR_COLUMNS)
+    return _level(result, links, _gather(links, pairs, pairs), PEPTIDE_PAIR_COLUMNS, "peptide_pair")
 
 
 def protein_pairs(result: SearchResult) -> Level:
@@ -49,7 +51,7 @@ def protein_pairs(result: SearchResult) -> Level:
     links = links.assign(fdr_class=links["fdr_class"].replace(SELF, INTRA))
     group = cache(lambda accessions: frozenset(accessions.split(LIST_SEPARATOR)))
     pairs = list(zip(*(map(group, links[f"proteins_{side}"]) for side in "ab"), strict=True))
-    return _level(result, links, _gather(links, pairs, pairs), PROTEIN_PAIR_COLUMNS)
+    return _level(result, links, _gather(links, pairs, pairs), PROTEIN_PAIR_COLUMNS, "protein_pair")
 
 
 def residue_pairs(result: SearchResult) -> Level:
@@ -58,7 +60,7 @@ def residue_pairs(result: SearchResult) -> Level:
     stated, possible = _residues(links, with_other_sites=False), _residues(links, with_other_sites=True)
     links = links.assign(doubt=1 - links["site_probability"].clip(0, 1))
     links = links.assign(score=_lowered_by_doubt(links, _gather(links, stated, stated), result.decoy_ratio))
-    return _level(result, links, _gather(links, stated, possible), RESIDUE_PAIR_COLUMNS)
+    return _level(result, links, _gather(links, stated, possible), RESIDUE_PAIR_COLUMNS, "peptide_pair")
 
 
 def _cross_links(result: SearchResult) -> pd.DataFrame:
@@ -120,13 +122,16 @@ def _lowered_by_doubt(links: pd.DataFrame, leaders: Ints, decoy_ratio: float) ->
     return lowered
 
 
-def _level(result: SearchResult, links: pd.DataFrame, leaders: Ints, columns: tuple[Column, ...]) -> Level:
+def _level(result: SearchResult, links: pd.DataFrame, leaders: Ints, columns: tuple[Column, ...], same: str) -> Level:
+    """Rows of the null table that agree in the column `same` are one pair."""
     places, pair_of_link = np.unique(leaders, return_inverse=True)
     pairs = _oriented(links.iloc[places].reset_index(drop=True))
     q_values, peps = np.empty((2, len(pairs)))
     for name, members in pairs.groupby("fdr_class"):
         scores, decoys, doubts = (members[column].to_numpy() for column in ("score", "decoys", "doubt"))
-        counted = partial(count_errors, scores, decoys, str(name), result.decoy_ratio, least=least_errors(members))
+        null = class_null(result, [name, SELF] if (name, same) == (INTRA, "protein_pair") else [name], [same])
+        least = members["least_pep"].to_numpy(float, na_value=0.0)
+        counted = partial(count_errors, scores, decoys, str(name), result.decoy_ratio, least=least, null=null)
         q_values[members.index] = counted(doubts).q_values()
         wrong_peptides = counted().error_probabilities()
         peps[members.index] = wrong_peptides + (1 - wrong_peptides) * doubts

@@ -1,48 +1,55 @@
 """Searches a batch of spectra of one file. What a spectrum gets does not depend on its neighbours."""
 
 from collections.abc import Sequence
-from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
-from xl_plugin.candidates.folding import FoldedTable
-from xl_plugin.candidates.lane import folded_lanes
+from xl_plugin.candidates.finding import find_candidates
+from xl_plugin.candidates.pair_scoring import score_found
+from xl_plugin.candidates.records import in_order
 from xl_plugin.candidates.space import SearchSpace
+from xl_plugin.candidates.sweep import Workspace, sweeps
+from xl_plugin.compiled.arrays import Floats
 from xl_plugin.model.calibration import Calibration
-from xl_plugin.model.contest import Found, ranked_hits
-from xl_plugin.model.evalues import Tail, sampled_tail
-from xl_plugin.model.observing import calibrated_preparer
-from xl_plugin.model.priors import priors_of
-from xl_plugin.model.records import Hit
-from xl_plugin.spectra.prepare import Precursor
+from xl_plugin.model.contest import Hits, ranked_hits, scoring_of
+from xl_plugin.model.evalues import Tail, sampled_tails, turn_into_significance
+from xl_plugin.model.observing import calibrated_preparer, ion_model
+from xl_plugin.spectra.prepare import PreparedBatch
 from xl_plugin.spectra.spectrum import Spectrum
-from xl_plugin.spectra.store import fingerprint
+
+
+class SearchedBatch(NamedTuple):
+    batch: PreparedBatch
+    hits: Hits
+    scorer_features: dict[str, Floats]
 
 
 def search_batch(
-    space: SearchSpace, folded: FoldedTable, calibration: Calibration, spectra: Sequence[Spectrum]
-) -> list[Hit]:
+    space: SearchSpace, workspace: Workspace, calibration: Calibration, spectra: Sequence[Spectrum]
+) -> SearchedBatch:
     """The stages of a spectrum. They are quickest when the precursor masses of a batch are alike."""
-    preparer, priors = calibrated_preparer(space.method.settings, space.method.cleavable, calibration), priors_of(space)
-    precursors = [preparer.precursors(spectrum) for spectrum in spectra]
-    found, tails = _candidates(space, folded, spectra, precursors)
-    return [hit for items in zip(spectra, found, tails, strict=True) for hit in ranked_hits(space, priors, *items)]
+    settings = space.method.settings
+    preparer = calibrated_preparer(settings, space.method.cleavable, calibration)
+    batch = preparer.batch(spectra)
+    found, tails = _candidates(space, workspace, batch)
+    scorer_features = score_found(
+        space, found, batch.readings.precursors["reading"][found["precursor"]], batch.prepared
+    )
+    hits = ranked_hits(
+        space, scoring_of(space, preparer.preparation, ion_model(calibration, settings), batch.readings), found
+    )
+    if tails:
+        turn_into_significance(hits.records, batch.readings, tails)
+    return SearchedBatch(batch, hits, scorer_features)
 
 
-def _candidates(
-    space: SearchSpace, folded: FoldedTable, spectra: Sequence[Spectrum], precursors: Sequence[Sequence[Precursor]]
-) -> tuple[list[Found], list[Tail | None]]:
-    """By spectrum. E-values are fitted here too, while the lane of the likeliest precursor is at hand."""
-    owners = [number for number, own in enumerate(precursors) for _ in own]
-    listed = [precursor for own in precursors for precursor in own]
-    records: dict[int, np.ndarray] = {}
-    tails: list[Tail | None] = [None] * len(spectra)
-    for place, lane in folded_lanes(space, folded, listed):
-        records[place], number = lane.candidates(), owners[place]
-        own = precursors[number]
-        if space.method.settings.algorithm_rank_by == "evalue" and listed[place] is max(
-            own, key=attrgetter("log_prior")
-        ):
-            tails[number] = sampled_tail(space, lane, records[place], len(own), fingerprint(spectra[number]))
-    in_order = (records[place] for place in range(len(listed)))
-    return [[(precursor, next(in_order)) for precursor in own] for own in precursors], tails
+def _candidates(space: SearchSpace, workspace: Workspace, batch: PreparedBatch) -> tuple[np.ndarray, dict[int, Tail]]:
+    """FOUND records. Where E-values are wanted, each spectrum's line is fitted too, while its lane is at hand."""
+    parts, tails = [], {}
+    for sweep in sweeps(space, workspace, batch.readings.precursors, batch.prepared):
+        own = list(find_candidates(sweep))
+        if space.method.settings.algorithm_rank_by == "evalue":
+            tails |= sampled_tails(sweep, batch, in_order(own))
+        parts += own
+    return in_order(parts), tails

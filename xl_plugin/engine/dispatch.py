@@ -15,7 +15,9 @@ from xl_plugin.engine.runs import Run
 from xl_plugin.engine.workers import Batch
 from xl_plugin.spectra.store import SpectrumStore, Stored
 
-BATCH_SPECTRA = 2 * LANES
+_SPECTRA_A_SWEEP = LANES - 2
+"""Some spectra take a second lane, for another charge."""
+_MOST_SWEEPS, _FEWEST_BATCHES = 4, 16
 
 Workers = Callable[[Iterable[tuple[BatchName, Batch]]], Iterable[tuple[BatchName, Columns]]]
 """Threads or a cluster: they search batches, in any order."""
@@ -56,7 +58,13 @@ class Dispatcher:
                 yield name.run, joined([part for _, part in sorted(found.pop(name.run).items())])
 
 
+def batch_size(spectrum_count: int) -> int:
+    """Large batches fill their sweeps better, and small ones keep all threads busy."""
+    return _SPECTRA_A_SWEEP * min(max(spectrum_count // (_SPECTRA_A_SWEEP * _FEWEST_BATCHES), 1), _MOST_SWEEPS)
+
+
 def _groups(entries: Sequence[Stored]) -> list[Sequence[Stored]]:
     """Batches of like mass. Heavy ones take longer, so they are mixed with light ones to keep the time left true."""
-    groups = [entries[start : start + BATCH_SPECTRA] for start in range(0, len(entries), BATCH_SPECTRA)]
+    size = batch_size(len(entries))
+    groups = [entries[start : start + size] for start in range(0, len(entries), size)]
     return [groups[place // 2 if place % 2 else -1 - place // 2] for place in range(len(groups))]

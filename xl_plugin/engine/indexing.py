@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from xl_plugin.candidates.method import Method, choose_method
 from xl_plugin.candidates.space import SearchSpace, index_space
 from xl_plugin.database.peptides import index_peptides
@@ -18,8 +20,9 @@ def build_space(method: Method, database: ProteinDatabase, threads: int = 1) -> 
 
 
 def calibration_space(space: SearchSpace) -> SearchSpace:
-    """The same index with the default method, whose score says which matches are sure."""
+    """The same index with the default method, whose score says which matches are sure. It needs no null."""
     defaults = vars(Settings(algorithm_candidates=TUNING.calibration.candidates))
     reset = (name for name in defaults if name.startswith("algorithm_") and name not in _KEPT_FOR_CALIBRATION)
     settings = replace(space.method.settings, **{name: defaults[name] for name in reset})
-    return replace(space, method=choose_method(settings))
+    products = space.products._replace(false_shifts_da=np.zeros(1))
+    return replace(space, method=choose_method(settings), products=products)

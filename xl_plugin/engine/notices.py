@@ -5,12 +5,13 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import timedelta
+from itertools import product
 
 from numba.core import event
 
-from xl_plugin.candidates.folding import FoldedTable
-from xl_plugin.candidates.lane import Lane
+from xl_plugin.candidates.pairing import PrecursorPairs
 from xl_plugin.candidates.space import SearchSpace
+from xl_plugin.candidates.sweep import Workspace, sweeps
 from xl_plugin.compiled.jit import cache_folder
 from xl_plugin.model.calibration import Calibration
 from xl_plugin.model.observing import calibrated_preparer
@@ -43,20 +44,16 @@ def announce_compiling() -> Iterator[None]:
 def announce_pair_count(space: SearchSpace, sample: Sequence[Spectrum], spectrum_count: int, threads: int) -> None:
     """Say how long it will take to score every pair, from the pairs of a few spectra and the time that some take."""
     preparer = calibrated_preparer(space.method.settings, space.method.cleavable, Calibration())
-    folded, pairs, seconds = FoldedTable(space), 0.0, 0.0
-    for spectrum in sample:
-        precursors = preparer.precursors(spectrum)
-        if not precursors:
-            continue
-        folded.fold(precursors[:1])
-        lane = Lane(space, folded, 0, precursors[0])
-        for product in space.products.is_pair.nonzero()[0].tolist():
-            (a, b, fitting), pair_scores = lane.sample(product, _TIMED_PAIRS, seed=0), lane.pairing(product).pair_scores
+    batch, pairs, seconds = preparer.batch(sample), 0.0, 0.0
+    for sweep in sweeps(space, Workspace(space), batch.readings.precursors, batch.prepared):
+        for (lane, count), number in product(enumerate(sweep.lanes.counts), space.products.is_pair.nonzero()[0]):
+            own = PrecursorPairs(sweep, number, lane, 0)
+            (a, b, fitting), pair_scores = own.sample(_TIMED_PAIRS, seed=0), own.pairing().pair_scores
             pair_scores(a[:1], b[:1])
             start = time.perf_counter()
             pair_scores(a, b)
-            seconds += (time.perf_counter() - start) / max(len(a), 1) * fitting * len(precursors)
-            pairs += fitting * len(precursors)
+            seconds += (time.perf_counter() - start) / max(len(a), 1) * fitting * count
+            pairs += fitting * count
     scale = spectrum_count / max(len(sample), 1)
     logger.info(
         "The %s matcher will score about %s pairs, which will take about %s (h:mm:ss).",

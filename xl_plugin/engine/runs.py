@@ -15,7 +15,7 @@ from xl_plugin.linear_ids.runs import RunIds, measure_offsets
 from xl_plugin.model.calibration import Calibration
 from xl_plugin.model.tuning import TUNING
 from xl_plugin.settings import Settings
-from xl_plugin.spectra.prepare import searched_charges
+from xl_plugin.spectra.precursors import searched_charges
 from xl_plugin.spectra.readers import read_spectra
 from xl_plugin.spectra.readers.files import run_names
 from xl_plugin.spectra.spectrum import Spectrum

@@ -1,32 +1,32 @@
 """A whole search, from files to matches with their error rates."""
 
 import logging
-import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing, nullcontext
 from dataclasses import replace
 from functools import partial
 
-import pandas as pd
-
 from xl_plugin.candidates.method import Method, choose_method
 from xl_plugin.columns import LIST_SEPARATOR
+from xl_plugin.compiled.arrays import Columns
 from xl_plugin.confidence.estimate import add_confidence
 from xl_plugin.confidence.plausibility import contradictions
 from xl_plugin.database.decoys import load_database
 from xl_plugin.database.protein import ProteinDatabase
 from xl_plugin.engine.checkpoint import Checkpoint
 from xl_plugin.engine.cluster import connected
+from xl_plugin.engine.cores import usable_cores
 from xl_plugin.engine.dispatch import Dispatcher, Workers, progress_bar
 from xl_plugin.engine.indexing import build_space
 from xl_plugin.engine.notices import announce_compiling, announce_pair_count
-from xl_plugin.engine.parts import match_table
+from xl_plugin.engine.parts import match_table, null_table
 from xl_plugin.engine.runs import Run, read_runs
 from xl_plugin.engine.workers import Searcher, search_on_threads
 from xl_plugin.errors import MissingParameterError, SettingsError
 from xl_plugin.files.text import StrPath
 from xl_plugin.linear_ids.runs import narrow_database, read_linear_ids
 from xl_plugin.model.calibrate import learn_calibration, sample_size
+from xl_plugin.model.tuning import TUNING
 from xl_plugin.search_result import RunRecord, SearchResult
 from xl_plugin.settings import CLUSTER_WAIT, Settings
 from xl_plugin.spectra.store import SpectrumStore, Stored
@@ -71,15 +71,15 @@ def run_search(
             for run, measured in dispatcher.search(samples, for_calibration=True):
                 run.calibration = learn_calibration(run.calibration, settings, measured)
             parts = dict(dispatcher.search({run: run.spectra for run in runs}, for_calibration=False))
-    matches = match_table({run.name: parts[run] for run in runs if parts.get(run)})
-    result = add_confidence(_result(matches, method, database, runs, (*database_paths, *decoy_database_paths), notes))
+    by_run = {run.name: parts[run] for run in runs if parts.get(run)}
+    result = add_confidence(_result(by_run, method, database, runs, (*database_paths, *decoy_database_paths), notes))
     return replace(result, warnings=(*result.warnings, *contradictions(result)))
 
 
 def _thread_count(threads: int) -> int:
     if threads < 0:
         raise SettingsError(f"-threads cannot be {threads}. Give 1 or more, or 0 for all cores.")
-    return threads or os.cpu_count() or 1
+    return threads or usable_cores()
 
 
 def _calibration_sample(run: Run) -> list[Stored]:
@@ -100,24 +100,27 @@ def _threads(
 
 
 def _result(
-    matches: pd.DataFrame,
+    by_run: Mapping[str, Columns],
     method: Method,
     database: ProteinDatabase,
     runs: Sequence[Run],
     database_paths: Sequence[StrPath],
     notes: Sequence[str],
 ) -> SearchResult:
+    matches = match_table(by_run)
+    false_masses = len(TUNING.candidates.false_mass_steps) if method.settings.algorithm_rank_by == "model" else 0
     named = {name for text in {*matches["proteins_a"], *matches["proteins_b"]} for name in text.split(LIST_SEPARATOR)}
     return SearchResult(
         matches=matches,
         settings=replace(method.settings, decoy_string=database.decoy_string, decoy_prefix=database.decoy_prefix),
         linkers=method.linkers,
         runs=tuple(
-            RunRecord(run.name, run.path, len(run.spectra), dict(run.skipped), run.calibration.as_lists())
+            RunRecord(run.name, run.path, len(run.spectra), dict(run.skipped), run.calibration.as_lists(), false_masses)
             for run in runs
         ),
         proteins={protein.accession: protein for protein in database.proteins if protein.accession in named},
         database_paths=tuple(map(str, database_paths)),
         decoy_ratio=database.decoy_ratio,
         warnings=tuple(notes),
+        null=null_table(by_run),
     )

@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from queue import SimpleQueue
 from typing import NamedTuple, TypeVar
 
-from xl_plugin.candidates.folding import FoldedTable
 from xl_plugin.candidates.space import SearchSpace
+from xl_plugin.candidates.sweep import Workspace
 from xl_plugin.compiled.arrays import Columns
 from xl_plugin.engine.batch import search_batch
 from xl_plugin.engine.indexing import calibration_space
 from xl_plugin.model.calibrate import measure_sure_hits
 from xl_plugin.model.calibration import Calibration
-from xl_plugin.model.match_rows import match_columns
+from xl_plugin.model.match_rows import RowWriter
 from xl_plugin.spectra.spectrum import Spectrum
 
 Name = TypeVar("Name")
@@ -35,18 +35,16 @@ class Searcher:
 
     def __init__(self, space: SearchSpace) -> None:
         self._spaces = {False: space, True: calibration_space(space)}
-        self._own = threading.local()
+        self._rows, self._own = RowWriter(space), threading.local()
 
     def __call__(self, batch: Batch) -> Columns:
         space = self._spaces[batch.for_calibration]
-        if getattr(self._own, "space", None) is not space:
-            self._own.space, self._own.folded = space, FoldedTable(space)
-        hits = search_batch(space, self._own.folded, batch.calibration, batch.spectra)
-        return (
-            measure_sure_hits(space.method.rules, hits)
-            if batch.for_calibration
-            else match_columns(space.method.rules, hits)
-        )
+        if not hasattr(self._own, "workspace"):
+            self._own.workspace = Workspace(space)
+        searched = search_batch(space, self._own.workspace, batch.calibration, batch.spectra)
+        if batch.for_calibration:
+            return measure_sure_hits(space, searched.batch, searched.hits.records)
+        return self._rows.columns(*searched)
 
 
 def search_on_threads(

@@ -13,7 +13,7 @@ def xl_matchers() -> Iterator[Matcher]:
         "deque",
         LazyFunction("xl_plugin.matchers.deque", "match"),
         "Exact, in linear time, as in Xolik",
-        uses_bounds=True,
+        finds_best_sums=True,
     )
     yield Matcher(
         "binned",

@@ -6,7 +6,7 @@ import numpy as np
 
 from xl_plugin.compiled.arrays import Floats, Ints
 from xl_plugin.matchers.enumeration import best_in_bins, best_in_windows, partner_windows
-from xl_plugin.matchers.pairing import with_partner
+from xl_plugin.matchers.sliding import with_partner
 from xl_plugin.plugins.hooktypes import Pairing, Pairs
 from xl_plugin.settings import Settings
 

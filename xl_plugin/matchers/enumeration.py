@@ -1,4 +1,4 @@
-"""Pairing by enumeration, for the matchers of ECL and ECL 2. The terms are those of `pairing`."""
+"""Pairing by enumeration, for the matchers of ECL and ECL 2. The terms are those of `sliding`."""
 
 import numpy as np
 
@@ -45,5 +45,5 @@ def best_in_windows(scores_a: Ints, scores_b: Ints, starts: Ints, counts: Ints, 
     for a in range(len(scores_a)):
         for b in range(starts[a], starts[a] + counts[a]):
             if scores_a[a] + scores_b[b] > best[-1, 0]:
-                offer(best, scores_a[a] + scores_b[b], a, b)
+                offer(best, scores_a[a] + scores_b[b], a, b, 0)
     return best[: filled(best)]

@@ -1,25 +1,24 @@
 """Learns a file's Calibration from its own sure matches. Targets and decoys count alike, so neither is favoured."""
 
-from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from xl_plugin.chemistry.crosslinker import C_TERM, N_TERM
+from xl_plugin.candidates.space import ProductTable, SearchSpace
 from xl_plugin.chemistry.fragments import FIRST_STUB, LINKED
-from xl_plugin.chemistry.masses import RESIDUES_DA, WATER_DA
 from xl_plugin.compiled.arrays import Columns, Floats, Ints
-from xl_plugin.database.rules import SearchRules
-from xl_plugin.database.spelling import chain_text
+from xl_plugin.compiled.jit import leaf
+from xl_plugin.database.forms import NONE, PeptideIndex
 from xl_plugin.model import ion_model as im
-from xl_plugin.model.annotation import stub_anchors
 from xl_plugin.model.calibration import Calibration
-from xl_plugin.model.ions import ION, PLAIN, ChainLayout, count_bases, ions_at, list_ions, new_ion_list
-from xl_plugin.model.records import Hit
-from xl_plugin.model.sites import chain_count, chosen_sites
+from xl_plugin.model.ion_model import Observation
+from xl_plugin.model.ions import ION, PLAIN, IonList, ions_at, list_ions, new_ion_list
+from xl_plugin.model.records import precursor_errors_ppm
+from xl_plugin.model.sites import Room, chain_count, chosen_sites, lay_out_chain, new_room
 from xl_plugin.model.tuning import TUNING
 from xl_plugin.settings import Settings
-from xl_plugin.spectra.prepare import ISOTOPE_ERRORS
+from xl_plugin.spectra.precursors import ISOTOPE_ERRORS
+from xl_plugin.spectra.prepare import PreparedBatch
 from xl_plugin.spectra.tolerances import deisotopes, precursor_tolerance
 
 
@@ -29,22 +28,26 @@ def sample_size(spectrum_count: int) -> int:
     return int(tuning.sample_sizes[tuning.file_sizes.searchsorted(spectrum_count, "right")])
 
 
-def measure_sure_hits(rules: SearchRules, hits: Iterable[Hit]) -> Columns:
+def measure_sure_hits(space: SearchSpace, batch: PreparedBatch, hits: np.ndarray) -> Columns:
     """What there is to learn from a batch: values by match, by kind of ion that was tried, and by ion that was seen."""
-    sure = [hit for hit in hits if hit.odds[0] >= TUNING.odds.sure]
-    if not sure:
+    is_as_read = (hits["uncut_forms"][:, 0] == NONE) & (
+        hits["charge"] == batch.readings.records["charge"][hits["reading"]]
+    )
+    sure = hits[is_as_read & (hits["odds"] >= TUNING.odds.sure)]
+    if not len(sure):
         return {}
-    listed, parts, peak_mz, outcomes = new_ion_list(True), [], [], []
+    room, listed, parts, peak_mz, outcomes = new_room(0), new_ion_list(True), [], [], []
     for hit in sure:
-        for chain in _chains_as_reported(rules, hit):
-            list_ions(hit.observation, chain, listed)
-            ions = ions_at(listed, chain.first_site, chain.last_site)
+        observation = batch.prepared(hit["reading"]).calibration
+        for number in range(chain_count(hit)):
+            _list_chain(observation, space.peptides.index, space.products, hit, number, room, listed)
+            ions = ions_at(listed, *chosen_sites(hit, number))
             plain = ions.compress(ions["variant"] == PLAIN)
             peaks = plain["peak"][plain["peak"] >= 0]
             parts.append(plain.view(np.uint8))
-            peak_mz.append(hit.observation.peaks.mz[peaks])
-            outcomes.append(hit.observation.peaks.outcomes[peaks])
-    ions, model = np.concatenate(parts).view(ION), sure[0].observation.model
+            peak_mz.append(observation.peaks.mz[peaks])
+            outcomes.append(observation.peaks.outcomes[peaks])
+    ions, model = np.concatenate(parts).view(ION), observation.model
     seen, charge_levels = ions[ions["peak"] >= 0], np.minimum(ions["charge"], im.CHARGE_LEVELS) - 1
     fields = (ions["series"], ions["cargo"], ions["bond_kind"], charge_levels, ions["level"])
     kinds, members, tried = np.unique(
@@ -54,9 +57,10 @@ def measure_sure_hits(rules: SearchRules, hits: Iterable[Hit]) -> Columns:
     tolerances = model.tolerances[(seen["cargo"] == LINKED).astype(int)]
     tolerances_mz = tolerances[:, 0] + tolerances[:, 1] * np.maximum(seen["mz"], model.tuning.steady_below_mz)
     return {
-        "mass_da": np.array([hit.candidate["mass_da"] for hit in sure]),
-        "precursor_error_ppm": np.array([hit.precursor_error_ppm for hit in sure]),
-        "isotope_error": np.array([hit.candidate["isotope"] for hit in sure]),
+        "mass_da": sure["mass_da"].copy(),
+        "precursor_error_ppm": precursor_errors_ppm(sure, batch.readings),
+        "isotope_error": sure["isotope"].astype(np.int64),
+        "is_cleaved": sure["is_cleaved"][space.products.can_cleave[sure["product"]]],
         "kind": kinds,
         "kind_tried": tried,
         "kind_seen": np.bincount(members, ions["peak"] >= 0),
@@ -66,30 +70,17 @@ def measure_sure_hits(rules: SearchRules, hits: Iterable[Hit]) -> Columns:
     }
 
 
-def _chains_as_reported(rules: SearchRules, hit: Hit) -> Iterator[ChainLayout]:
-    """With the precision of the match table, and the first end of the linker on the longer chain where it can be."""
-    found, forms = hit.candidate, hit.peptides.index.forms
-    product, numbers = rules.products[found["product"]], range(chain_count(found))
-    sizes = [(forms.lengths[form], forms.masses_da[form], form) for form in found["forms"]]
-    ends = sorted(numbers, key=lambda end: (sizes[end], -found["sites"][end]), reverse=True)
-    texts, sites = [], []
-    for end in ends:
-        held = [end] if product.is_pair else range(len(product.anchors))
-        links = [(found["places"][one], product.anchors[one]) for one in held if product.linker]
-        texts.append(text := chain_text(rules, hit.peptides, found["forms"][end], links))
-        sites += [[N_TERM, *text.peptide, C_TERM][place] for place, _ in links]
-    anchors = stub_anchors(rules.products, product.type, product.linker, sites)
-    letters = [np.frombuffer(bytearray(text.peptide, "ascii"), np.uint8) for text in texts]
-    for end, text, residues, anchor in zip(ends, texts, letters, anchors, strict=False):
-        masses_da = np.array([RESIDUES_DA[letter] for letter in text.peptide])
-        for place, _, mass_da in text.modifications:
-            masses_da[min(max(place, 1), len(masses_da)) - 1] += round(mass_da, 6)
-        total_da = float(found["mass_da"] if product.linker else masses_da.sum() + WATER_DA)
-        stubs_da = np.array(anchor.stub_masses_da, np.float64) + anchor.displaced_da
-        bases, has_partner = sum(map(count_bases, letters)), product.type == "cross-link"
-        yield ChainLayout(
-            residues, masses_da.cumsum(), *chosen_sites(found, end), stubs_da, total_da, bases, has_partner
-        )
+@leaf
+def _list_chain(
+    observation: Observation,
+    index: PeptideIndex,
+    products: ProductTable,
+    candidate: np.record,
+    number: int,
+    room: Room,
+    listed: IonList,
+) -> None:
+    list_ions(observation, lay_out_chain(index, products, candidate, number, room), listed)
 
 
 def learn_calibration(start: Calibration, settings: Settings, measured: Columns) -> Calibration:
@@ -112,6 +103,9 @@ def learn_calibration(start: Calibration, settings: Settings, measured: Columns)
         precursor_spread=precursor_spread,
         fragment_offset_ppm=start.fragment_offset_ppm + fragment_offset_ppm,
         fragment_spread=fragment_spread,
+        linker_cleaves=_shares(
+            np.bincount(measured["is_cleaved"], minlength=2), np.array([1 - start.linker_cleaves, start.linker_cleaves])
+        )[1],
         matches=len(masses_da),
         isotope_shares=_shares(isotopes, start.isotope_shares),
         outcomes=_outcome_shares(start.outcomes, measured["ion_outcome"], deisotopes(settings, TUNING.peaks)),

@@ -9,7 +9,7 @@ from xl_plugin.chemistry.fragments import CARGOES, FIRST_STUB, LINEAR, SERIES
 from xl_plugin.compiled.arrays import Floats
 from xl_plugin.model import ion_model as im
 from xl_plugin.model.tuning import TUNING
-from xl_plugin.spectra.prepare import ISOTOPE_ERRORS
+from xl_plugin.spectra.precursors import ISOTOPE_ERRORS
 
 
 def _starting_bond_logits() -> Floats:
@@ -49,6 +49,7 @@ class Calibration:
     precursor_spread: float = field(default_factory=lambda: float(TUNING.start.precursor_spread))
     fragment_offset_ppm: float = 0.0
     fragment_spread: float = field(default_factory=lambda: float(TUNING.start.fragment_spread))
+    linker_cleaves: float = field(default_factory=lambda: float(TUNING.start.linker_cleaves))
     matches: float = 0
     """How many matches it was learned from."""
     known_precursor_offset_ppm: float = 0.0

@@ -1,128 +1,154 @@
-"""The candidates of one spectrum, scored on exact masses and ranked."""
+"""The candidates of each spectrum, scored on exact masses and ranked."""
 
-from collections.abc import Iterator, Sequence
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
-from xl_plugin.candidates.pair_scoring import score_entries
-from xl_plugin.candidates.records import FOUND
+from xl_plugin.candidates.favoured import families_of
+from xl_plugin.candidates.records import ANY_MASS
 from xl_plugin.candidates.space import SearchSpace
-from xl_plugin.compiled.arrays import Floats, Ints
-from xl_plugin.database.digestion import MAX_LENGTH
-from xl_plugin.database.forms import NONE
-from xl_plugin.database.peptides import Peptides
-from xl_plugin.database.sites import find_sites
-from xl_plugin.model.evalues import Tail
-from xl_plugin.model.evidence import add_evidence
-from xl_plugin.model.ion_model import Observation
-from xl_plugin.model.odds import best_hits, pooled_site_shares
-from xl_plugin.model.priors import Priors, set_log_joints
-from xl_plugin.model.records import CANDIDATE, Hit, new_candidates
+from xl_plugin.compiled.arrays import Floats, Ints, Tuning
+from xl_plugin.compiled.jit import kernel, leaf
+from xl_plugin.database.digestion import DECOY, MAX_LENGTH
+from xl_plugin.database.forms import NONE, PeptideIndex
+from xl_plugin.model.evidence import new_bench
+from xl_plugin.model.ion_model import IonModel
+from xl_plugin.model.look_alikes import MOST_LOOK_ALIKES, add_look_alikes
+from xl_plugin.model.odds import next_winner, pool_site_shares, same_peptides, write_odds
+from xl_plugin.model.priors import Priors, priors_of
+from xl_plugin.model.records import CANDIDATE, new_candidates
+from xl_plugin.model.scoring import Scoring, score_candidates
+from xl_plugin.model.sites import chain_count
 from xl_plugin.model.tuning import TUNING
-from xl_plugin.model.uncut import uncut_peptide
-from xl_plugin.spectra.prepare import Precursor
-from xl_plugin.spectra.spectrum import Spectrum
-
-_UNCUT_PEPTIDE = -2
-"""The number of a peptide that is not in the index."""
-
-Found = Sequence[tuple[Precursor, np.ndarray]]
-"""Precursors of one spectrum, each with its FOUND records."""
+from xl_plugin.spectra.readings import Preparation, Readings
 
 
-class _Group(NamedTuple):
-    """Scored candidates of one charge, whose forms are those of `peptides`."""
+class Hits(NamedTuple):
+    """The CANDIDATE records of a batch that are reported, by spectrum and rank."""
 
-    peptides: Peptides
-    observation: Observation
-    candidates: np.ndarray
+    records: np.ndarray
     site_shares: Floats
-    scorer_features: dict[str, Floats]
+    """[hit, end, position]"""
+    false_hits: np.ndarray
+    """Pairs of targets at a false linker mass that would have won their spectrum."""
 
 
-def ranked_hits(
-    space: SearchSpace, priors: Priors, spectrum: Spectrum, found: Found, tail: Tail | None
-) -> Iterator[Hit]:
-    """With a `tail`, scores become E-values."""
-    by_charge = groupby((item for item in found if len(item[1])), lambda item: item[0].spectrum.charge)
-    groups = [scored_group(space, priors, space.peptides, list(items)) for _, items in by_charge]
-    if not groups:
-        return
-    wanted, by_scorer = (
-        space.method.settings.algorithm_number_top_hits,
-        space.method.settings.algorithm_rank_by != "model",
-    )
-    if not by_scorer:
-        groups += _uncut_rival(space, priors, [precursor for precursor, _ in found], groups)
-    candidates, peptides, site_shares = _pooled(space, groups)
-    hits = best_hits(candidates, by_scorer, priors, peptides, wanted + 1, TUNING.odds)
-    ranked = [(int(place), *odds) for place, *odds in hits.tolist()]
-    scores = [float(candidates[place]["scorer_score"]) if by_scorer else odds for place, odds, *_ in ranked]
-    scores = [*(map(tail.significance, scores) if tail else scores), np.nan]
-    for rank, (place, *odds) in enumerate(ranked[:wanted], 1):
-        shares = pooled_site_shares(candidates, site_shares, place, peptides)
-        for group in groups:
-            if place < len(group.candidates):
-                break
-            place -= len(group.candidates)
-        features = {name: values[place] for name, values in group.scorer_features.items()}
-        candidate, (score, next_score) = group.candidates[place], scores[rank - 1 : rank + 1]
-        yield Hit(
-            spectrum, rank, group.peptides, group.observation, candidate, score, next_score, odds, shares, features
+class _Ranking(NamedTuple):
+    by_scorer: bool
+    wanted: int
+    tuning: Tuning
+    """[odds]"""
+
+
+def scoring_of(space: SearchSpace, preparation: Preparation, model: IonModel, readings: Readings) -> Scoring:
+    peptides, losses = space.peptides, space.method.settings.ions_neutral_losses
+    priors, families = priors_of(space, model.linker_cleaves), families_of(peptides)
+    return Scoring(readings, preparation, model, losses, space.products, priors, families, peptides.occurrence_starts)
+
+
+def ranked_hits(space: SearchSpace, scoring: Scoring, found: np.ndarray) -> Hits:
+    """`found` are the FOUND records of the batch, by precursor."""
+    settings, readings, forms = space.method.settings, scoring.readings, space.peptides.index.forms
+    ranking = _Ranking(settings.algorithm_rank_by != "model", settings.algorithm_number_top_hits, TUNING.odds)
+    spectra = readings.records["spectrum"][readings.precursors["reading"][found["precursor"]]]
+    firsts, order = np.flatnonzero(np.diff(spectra, prepend=-1, append=-1)), np.lexsort((found["false_mass"], spectra))
+    # An uncut peptide is as long as two.
+    longest = min(2 * int(forms.lengths[found["forms"][found["forms"] != NONE]].max(initial=0)), MAX_LENGTH)
+    room = len(firsts) * ranking.wanted + 1
+    false_room = np.zeros(len(firsts) * len(space.products.false_shifts_da), CANDIDATE)
+    hits = Hits(np.zeros(room, CANDIDATE), np.zeros((room, 2, longest)), false_room)
+    count, false_count = _hold_contests(scoring, space.peptides.index, found, order, firsts, ranking, hits)
+    return Hits(hits.records[:count], hits.site_shares[:count], false_room[:false_count])
+
+
+@kernel
+def _hold_contests(
+    scoring: Scoring, index: PeptideIndex, found: np.ndarray, order: Ints, firsts: Ints, ranking: _Ranking, hits: Hits
+) -> tuple[int, int]:
+    """Spectrum i has the records `order[firsts[i] : firsts[i + 1]]`, ascending in their false mass."""
+    count, false_count, bench = 0, 0, new_bench(len(scoring.readings.peaks.mz))
+    for spectrum in range(len(firsts) - 1):
+        middle, stop = firsts[spectrum], firsts[spectrum + 1]
+        while middle < stop and found[order[middle]].false_mass <= 0:
+            middle += 1
+        candidates, real_count = new_candidates(
+            found, order[firsts[spectrum] : middle], scoring.readings, scoring.products, MOST_LOOK_ALIKES
         )
+        shares = np.zeros((len(candidates), 2, hits.site_shares.shape[2]))
+        score_candidates(scoring, index, candidates[:real_count], bench, shares)
+        best = next_winner(candidates[:real_count], False, candidates[:0])
+        if not ranking.by_scorer and best != NONE and chain_count(candidates[best]) == 2:
+            room = candidates[real_count:]
+            real_count += add_look_alikes(scoring, index, candidates[best], room, bench, shares[real_count:])
+        real = candidates[:real_count]
+        added = _rank(real, shares, scoring.priors, ranking, hits.records[count:], hits.site_shares[count:])
+        false, false_size = new_candidates(found, order[middle:stop], scoring.readings, scoring.products, 0)
+        if added and false_size:
+            score_candidates(scoring, index, false[:false_size], bench, np.empty((false_size, 2, shares.shape[2])))
+            winner, room = hits.records[count], hits.false_hits[false_count:]
+            false_count += _keep_false_winners(false[:false_size], real, winner, index, scoring.priors, ranking, room)
+        count += added
+    return count, false_count
 
 
-def scored_group(space: SearchSpace, priors: Priors, peptides: Peptides, found: Found) -> _Group:
-    """All precursors of `found` have one charge."""
-    candidates, precursor, index = new_candidates(found), found[0][0], peptides.index
-    forms, observation = candidates["forms"], precursor.spectrum.calibration
-    site_shares = np.zeros((len(candidates), 2, int(index.forms.lengths[forms[forms != NONE]].max())))
-    add_evidence(observation, index, space.products, candidates, site_shares)
-    errors_da = (precursor.spread_da, precursor.tolerance_da)
-    set_log_joints(candidates, priors, space.products.is_linked, peptides.origins, index.forms.peptides, *errors_da)
-    if not (scorer := space.method.pair_scorer):
-        return _Group(peptides, observation, candidates, site_shares, {})
-    scored = score_entries(space, index, scorer, precursor.spectrum, np.column_stack([candidates["product"], forms]))
-    candidates["scorer_score"] = scored.scores
-    return _Group(peptides, observation, candidates, site_shares, dict(scored.features))
+@leaf
+def _rank(
+    candidates: np.ndarray, shares: Floats, priors: Priors, ranking: _Ranking, hits: np.ndarray, hit_shares: Floats
+) -> int:
+    """Write the best candidates with different peptides, and one more for its score. Return how many are wanted."""
+    for rank in range(ranking.wanted + 1):
+        place = next_winner(candidates, ranking.by_scorer, hits[:rank])
+        if place == NONE:
+            return rank
+        hits[rank] = candidates[place]
+        hit = hits[rank]
+        write_odds(hit, (candidates, candidates[:0]), priors, ranking.tuning)
+        hit.rank, hit.score, hit.next_score = rank + 1, hit.scorer_score if ranking.by_scorer else hit.odds, np.nan
+        if rank:
+            hits[rank - 1].next_score = hit.score
+        if rank < ranking.wanted:
+            pool_site_shares(candidates, shares, hit, hit_shares[rank])
+    return ranking.wanted
 
 
-def _uncut_rival(
-    space: SearchSpace, priors: Priors, precursors: Sequence[Precursor], groups: Sequence[_Group]
-) -> list[_Group]:
-    """If the best candidate is two peptides that touch in a protein: the uncut peptide, where it has the same mass."""
-    candidates = max((group.candidates for group in groups), key=lambda items: items["log_joint"].max())
-    best = candidates[candidates["log_joint"].argmax()]
-    uncut = uncut_peptide(space.peptides, *best["forms"].tolist()) if best["same_protein"] else None
-    if not uncut:
-        return []
-    singles = candidates["forms"][candidates["forms"][:, 1] == NONE, 0]
-    if any(space.peptides.residues(form) == uncut.residues(0) for form in singles.tolist()):
-        return []
-    precursor, rivals = next(item for item in precursors if item.mass_da == best["precursor_da"]), []
-    for number, product in enumerate(space.method.rules.products):
-        (low_da, high_da), room = precursor.window_da(product.added_mass_da), np.empty(MAX_LENGTH, np.uint8)
-        fits = len(product.anchors) < 2 and low_da <= uncut.index.forms.masses_da[0] <= high_da
-        anchor = int(space.products.anchors[number, 0])
-        if fits and (anchor == NONE or find_sites(uncut.index, 0, anchor, room, room.copy())):
-            rivals.append((best["scorer_score"], number, (0, NONE)))
-    return [scored_group(space, priors, uncut, [(precursor, np.array(rivals, FOUND))])] if rivals else []
+@leaf
+def _evident_pair(candidates: np.ndarray, priors: Priors, tuning: Tuning) -> int:
+    """The pair that is sure without the help of any mass, or NONE. Where it fits a false mass, it is not false."""
+    best = NONE
+    for place in range(len(candidates)):
+        if candidates[place].false_mass == ANY_MASS and (
+            best == NONE or candidates[place].log_joint > candidates[best].log_joint
+        ):
+            best = place
+    if best != NONE:
+        write_odds(candidates[best], (candidates, candidates[:0]), priors, tuning)
+    return best if best != NONE and candidates[best].odds >= tuning.evident else NONE
 
 
-def _pooled(space: SearchSpace, groups: Sequence[_Group]) -> tuple[np.ndarray, Ints, Floats]:
-    """All candidates with their forms numbered anew, the peptide of each such form, and all site probabilities."""
-    if len(groups) == 1:
-        return groups[0].candidates, space.peptides.index.forms.peptides, groups[0].site_shares
-    # As bytes, since NumPy would compare every field of the records.
-    candidates = np.concatenate([group.candidates.view(np.uint8) for group in groups]).view(CANDIDATE)
-    forms, longest = candidates["forms"], max(group.site_shares.shape[2] for group in groups)
-    is_uncut = np.concatenate([[group.peptides is not space.peptides] * len(group.candidates) for group in groups])
-    peptides = space.peptides.index.forms.peptides[forms]
-    peptides[is_uncut] = _UNCUT_PEPTIDE
-    candidates["forms"] = np.where(forms == NONE, NONE, np.arange(forms.size).reshape(forms.shape))
-    shares = [
-        np.pad(group.site_shares, ((0, 0), (0, 0), (0, longest - group.site_shares.shape[2]))) for group in groups
-    ]
-    return candidates, peptides.ravel(), np.concatenate(shares)
+@leaf
+def _keep_false_winners(
+    false: np.ndarray,
+    real: np.ndarray,
+    winner: np.record,
+    index: PeptideIndex,
+    priors: Priors,
+    ranking: _Ranking,
+    room: np.ndarray,
+) -> int:
+    """Let the pairs of each false mass compete with the real candidates. Write those that win and are targets."""
+    count = start = 0
+    evident = _evident_pair(real, priors, ranking.tuning)
+    for stop in range(1, len(false) + 1):
+        if stop < len(false) and false[stop].false_mass == false[start].false_mass:
+            continue
+        pairs, start = false[start:stop], stop
+        place = next_winner(pairs, False, pairs[:0])
+        if place == NONE or pairs[place].log_joint <= winner.log_joint or same_peptides(pairs[place], winner):
+            continue
+        if evident != NONE and same_peptides(pairs[place], real[evident]):
+            continue
+        if not (index.forms.flags[pairs[place].forms[0]] | index.forms.flags[pairs[place].forms[1]]) & DECOY:
+            room[count] = pairs[place]
+            write_odds(room[count], (real, pairs), priors, ranking.tuning)
+            count += 1
+    return count

@@ -1,34 +1,38 @@
-"""The numbers of a hit that the learned score and the pin are given. None knows what is a decoy."""
+"""The numbers of hits that the learned score and the pin are given. None knows what is a decoy."""
 
 from collections.abc import Mapping
-from typing import Any
 
+import numpy as np
+
+from xl_plugin.columns import FEATURE_PREFIX
+from xl_plugin.compiled.arrays import Columns, Floats
 from xl_plugin.database.forms import NONE
-from xl_plugin.model.records import Hit
 
 
-def features(hit: Hit, found: Mapping[str, Any]) -> dict[str, float]:
-    """`found` holds the fields of the hit's candidate."""
-    chains = [chain for chain in (0, 1) if found["forms"][chain] != NONE]
-    lengths = [int(hit.peptides.index.forms.lengths[found["forms"][chain]]) for chain in chains]
-    bonds = [found["bonds"][chain] for chain in chains]
-    odds, lead, odds_against_unknown = hit.odds
-    return {
-        "odds": odds,
-        "lead": lead,
-        "odds_against_unknown": odds_against_unknown,
-        "evidence": found["evidence"],
-        "weaker_evidence": min(found["added_evidence"][chain] for chain in chains),
-        "stronger_evidence": max(found["own_evidence"][chain] for chain in chains),
-        "doublet_evidence": found["doublets"],
-        "fewer_bonds": min(bonds),
-        "lower_coverage": min(count / max(length - 1, 1) for count, length in zip(bonds, lengths, strict=True)),
-        "explained_intensity": found["explained"],
-        "shorter_length": min(lengths),
-        "rarity": sum(found["penalty"]),
-        "precursor_error": abs(found["precursor_da"] / found["mass_da"] - 1) * 1e6,
-        "fragment_error": abs(found["fragment_error_ppm"]),
-        "precursor_log_prior": found["precursor_log_prior"],
-        "charge": found["charge"],
-        **{f"scorer_{name}": value for name, value in hit.scorer_features.items()},
+def feature_columns(hits: np.ndarray, scorer_features: Mapping[str, Floats]) -> Columns:
+    """`scorer_features` go by FOUND record."""
+    has_chain = hits["forms"] != NONE
+
+    def least(by_chain: np.ndarray) -> Floats:
+        return np.where(has_chain, by_chain, np.inf).min(axis=1)
+
+    features = {
+        "odds": hits["odds"],
+        "lead": hits["lead"],
+        "odds_against_unknown": hits["odds_against_unknown"],
+        "evidence": hits["evidence"],
+        "weaker_evidence": least(hits["added_evidence"]),
+        "stronger_evidence": -least(-hits["own_evidence"]),
+        "doublet_evidence": hits["doublets"],
+        "fewer_bonds": least(hits["bonds"]),
+        "lower_coverage": least(hits["bonds"] / np.maximum(hits["lengths"] - 1, 1)),
+        "explained_intensity": hits["explained"],
+        "shorter_length": least(hits["lengths"]),
+        "rarity": hits["penalty"].sum(axis=1),
+        "precursor_error": abs(hits["precursor_da"] / hits["mass_da"] - 1) * 1e6,
+        "fragment_error": abs(hits["fragment_error_ppm"]),
+        "precursor_log_prior": hits["precursor_log_prior"],
+        "charge": hits["charge"],
+        **{f"scorer_{name}": values[hits["found"]] for name, values in scorer_features.items()},
     }
+    return {FEATURE_PREFIX + name: values.astype(np.float64) for name, values in features.items()}

@@ -27,6 +27,8 @@ class IonModel(NamedTuple):
     """[LINEAR or LINKED]: (in Da, as a share of m/z)."""
     spread: float
     """The standard deviation of m/z errors, as a share of the tolerance."""
+    linker_cleaves: float
+    """The share of spectra in which a cleavable linker cleaved. Stub ions are `seen` only in those."""
     fragment_shares: Floats
     """[side, mass step]: fragments below that mass, in an average peptide."""
     tuning: Tuning

@@ -1,11 +1,11 @@
 """From a file's Calibration to spectra that are ready to score."""
 
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 
 from xl_plugin.chemistry.enzymes import protease
-from xl_plugin.chemistry.fragments import FIRST_STUB, series_mask
+from xl_plugin.chemistry.fragments import series_mask
 from xl_plugin.chemistry.masses import RESIDUES_DA, WATER_DA
 from xl_plugin.chemistry.modifications import look_up
 from xl_plugin.compiled.arrays import Floats
@@ -14,8 +14,9 @@ from xl_plugin.model.ion_model import IonModel, Observation, tabulate_fragments
 from xl_plugin.model.tuning import TUNING
 from xl_plugin.plugins.hooktypes import PreparedSpectrum
 from xl_plugin.settings import Settings
-from xl_plugin.spectra.peaks import describe_peaks
-from xl_plugin.spectra.prepare import MassErrors, Preparer
+from xl_plugin.spectra.peaks import Peaks, described_peaks
+from xl_plugin.spectra.prepare import Preparer
+from xl_plugin.spectra.readings import MassErrors
 from xl_plugin.spectra.tolerances import deisotopes, fragment_tolerances
 
 _RESIDUES = "LAGVESIKRDTPNQFYMHCW"
@@ -31,25 +32,37 @@ def calibrated_preparer(settings: Settings, cleavable: bool, calibration: Calibr
         float(calibration.fragment_offset_ppm),
         calibration.isotope_shares,
     )
-    observer = partial(observe, model=ion_model(calibration, settings), settings=settings)
-    return Preparer(settings, cleavable, errors, observer, TUNING.peaks, TUNING.precursors)
+    model = ion_model(calibration, settings)
+
+    def observed(peaks: Peaks, mask: int, charge: int) -> Observation:
+        return Observation(peaks, model, mask, settings.ions_neutral_losses, charge)
+
+    return Preparer(settings, cleavable, errors, observed, (TUNING.peaks, TUNING.precursors))
 
 
 def observe(spectrum: PreparedSpectrum, model: IonModel, settings: Settings) -> Observation:
-    peaks = describe_peaks(spectrum.mono_mz, spectrum.mono_intensity, spectrum.mono_charge, TUNING.peaks)
+    """For a spectrum that no Preparer made."""
+    peaks = described_peaks(spectrum.mono_mz, spectrum.mono_intensity, spectrum.mono_charge, TUNING.peaks)
     return Observation(peaks, model, series_mask(spectrum.series), settings.ions_neutral_losses, spectrum.charge)
 
 
 def ion_model(calibration: Calibration, settings: Settings) -> IonModel:
     tuning, outcomes = TUNING.ions, calibration.outcomes
     seen = np.minimum(1 / (1 + np.exp(-calibration.seen_logits())) / tuning.cleaved_share, tuning.highest_seen)
-    seen[:, FIRST_STUB:] *= tuning.stub_discount
     if not deisotopes(settings, TUNING.peaks):
         outcomes = np.tile(sum(np.split(outcomes, 2, axis=-1)), 2)
-    tolerances = [(item.da(0.0), item.da(1.0) - item.da(0.0)) for item in fragment_tolerances(settings)]
+    tolerances = [item.line() for item in fragment_tolerances(settings)]
     percent = tuple(tuning.residue_percent.tolist())
     shares = _fragment_shares(protease(settings).cuts_after, settings.modifications_fixed, percent)
-    return IonModel(seen, outcomes, np.array(tolerances), float(calibration.fragment_spread), shares, tuning)
+    return IonModel(
+        seen,
+        outcomes,
+        np.array(tolerances),
+        float(calibration.fragment_spread),
+        float(calibration.linker_cleaves),
+        shares,
+        tuning,
+    )
 
 
 @cache

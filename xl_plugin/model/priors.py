@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xl_plugin.candidates.space import SearchSpace
-from xl_plugin.compiled.arrays import Bools, Floats, Ints, Tuning
+from xl_plugin.candidates.favoured import Families
+from xl_plugin.candidates.records import ANY_MASS
+from xl_plugin.candidates.space import ProductTable, SearchSpace
+from xl_plugin.compiled.arrays import Floats, Tuning
 from xl_plugin.compiled.jit import leaf, small
 from xl_plugin.database.forms import NONE
-from xl_plugin.database.origins import Origins, shared_family_share
+from xl_plugin.database.origins import shared_family_share
 from xl_plugin.model.ion_model import error_density
 from xl_plugin.model.tuning import TUNING
 from xl_plugin.settings import LINK_TYPES
@@ -20,16 +22,17 @@ class Priors(NamedTuple):
     """Log priors."""
     chain_totals: Floats
     """[product, end]: the log of the summed priors of all chains that could stand there."""
+    linker_cleaves: float
     tuning: Tuning
     """[priors]"""
 
 
-def priors_of(space: SearchSpace) -> Priors:
+def priors_of(space: SearchSpace, linker_cleaves: float) -> Priors:
     """The products of one type share that type's prior."""
     by_type = dict(zip(LINK_TYPES, TUNING.priors.types.tolist(), strict=True))
     types = [product.type for product in space.method.rules.products]
     by_product = np.array([math.log(by_type[name] / types.count(name)) for name in types])
-    return Priors(by_product, space.products.log_prior_totals, TUNING.priors)
+    return Priors(by_product, space.products.log_prior_totals, linker_cleaves, TUNING.priors)
 
 
 @small
@@ -48,27 +51,27 @@ def _partner_prior(priors: Priors, candidate: np.record, is_linked: bool, family
     return prior
 
 
+@small
+def _log_mass_fit(candidate: np.record, priors: Priors) -> float:
+    """The prior of its type, times the density of the precursor's mass."""
+    tuning, error_da = priors.tuning, candidate.precursor_da - candidate.mass_da
+    if candidate.false_mass == ANY_MASS:
+        return np.log(tuning.both_known / tuning.unknown_mass_range_da)
+    spread_da, tolerance_da = candidate.precursor_spread_da, candidate.precursor_tolerance_da
+    return priors.by_product[candidate.product] + np.log(
+        error_density(error_da, spread_da, tolerance_da, tuning.precursor_outlier_share)
+    )
+
+
 @leaf
-def set_log_joints(
-    candidates: np.ndarray,
-    priors: Priors,
-    is_linked: Bools,
-    origins: Origins,
-    peptides: Ints,
-    spread_da: float,
-    tolerance_da: float,
-) -> None:
-    """Add its prior and its precursor's fit to each candidate's evidence. `is_linked` is by product."""
-    for place in range(len(candidates)):
-        candidate = candidates[place]
-        prior = priors.by_product[candidate.product] + candidate.precursor_log_prior
-        prior += chain_log_prior(priors, candidate, 0)
-        if candidate.forms[1] != NONE:
-            a, b = peptides[candidate.forms[0]], peptides[candidate.forms[1]]
-            family_share = shared_family_share(origins, a, b)
-            candidate.same_protein = family_share < np.inf
-            prior += np.log(_partner_prior(priors, candidate, is_linked[candidate.product], family_share, a == b))
-        prior += min(candidate.cut_ends, 0.0)
-        error_da = candidate.precursor_da - candidate.mass_da
-        fit = error_density(error_da, spread_da, tolerance_da, priors.tuning.precursor_outlier_share)
-        candidate.log_joint = candidate.evidence + candidate.doublets + prior + np.log(fit)
+def set_log_joint(candidate: np.record, priors: Priors, products: ProductTable, families: Families) -> None:
+    """Add its prior and its precursor's fit to a candidate's evidence."""
+    prior = candidate.precursor_log_prior + chain_log_prior(priors, candidate, 0)
+    if products.can_cleave[candidate.product]:
+        prior += np.log(priors.linker_cleaves if candidate.is_cleaved else 1 - priors.linker_cleaves)
+    if candidate.forms[1] != NONE:
+        a, b = families.form_peptides[candidate.forms[0]], families.form_peptides[candidate.forms[1]]
+        family_share = shared_family_share(families.origins, a, b)
+        candidate.same_protein = family_share < np.inf
+        prior += np.log(_partner_prior(priors, candidate, products.is_linked[candidate.product], family_share, a == b))
+    candidate.log_joint = candidate.evidence + candidate.doublets + prior + _log_mass_fit(candidate, priors)

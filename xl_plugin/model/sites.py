@@ -80,7 +80,7 @@ def lay_out_chain(
         anchor = products.anchors[product, end]
         if is_linked:
             find_sites(index, form, anchor, room.penalties[end], room.places[end])
-            if not is_loop:
+            if candidate.is_cleaved:
                 stubs_da = products.stubs_da[products.stub_firsts[anchor] : products.stub_firsts[anchor + 1]]
         for position in range(length):
             if not is_linked:

@@ -111,7 +111,7 @@ class PairScorer:
 
 
 class BlockBounds(NamedTuple):
-    """A chain list cut into blocks of `size` chains, with the best score in each."""
+    """A chain list cut into blocks of `size` chains, with a score that no chain of a block exceeds."""
 
     size: int
     best_scores: Ints
@@ -167,4 +167,6 @@ class Matcher:
     drives_pair_scorers: bool = False
     """It asks `pair_scores` for every pair that fits, so it needs no additive score, and takes quadratic time."""
     uses_bounds: bool = False
-    """It reads `bounds_a` and `bounds_b`, which cost one pass over all chains for each 32 precursor masses."""
+    """It reads `bounds_a` and `bounds_b`, which cost one pass over all chains for each 64 spectra."""
+    finds_best_sums: bool = False
+    """Its pairs are exactly the best sums. The search then calls it only where its own bounds save no work."""

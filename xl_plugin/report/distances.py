@@ -11,8 +11,8 @@ import pandas as pd
 from xl_plugin.chemistry.crosslinker import ANY_RESIDUE
 from xl_plugin.columns import LIST_SEPARATOR
 from xl_plugin.compiled.arrays import Floats
-from xl_plugin.confidence.fdr import SELF
 from xl_plugin.errors import IncompatibleInputError
+from xl_plugin.null_table import SELF
 from xl_plugin.report.alignment import LEAST_IDENTITY, Placement, place_proteins
 from xl_plugin.report.structure import Atom, Structure
 from xl_plugin.results.cells import write_table

@@ -23,6 +23,7 @@ class _Search:
     proteins: list[Values] = field(default_factory=list)
     rows: list[str] = field(default_factory=list)
     """The packed rows of the hits that have one."""
+    null_rows: list[str] = field(default_factory=list)
     hits: list[tuple[Values, Values]] = field(default_factory=list)
     """The other hits, each after its PeptideIdentification."""
 
@@ -44,6 +45,7 @@ def _searches(path: StrPath) -> list[_Search]:
             for attributes, user_params in record.hits:
                 if idxml_record.ROW_KEY in user_params:
                     searches[-1].rows.append(user_params[idxml_record.ROW_KEY])
+                    searches[-1].null_rows.append(user_params.get(idxml_record.NULL_KEY, ""))
                 else:
                     # It is long, and nothing reads it.
                     user_params.pop("fragment_annotation", None)
@@ -81,7 +83,9 @@ def _own_result(search: _Search, path: Path) -> SearchResult:
         decoy_of = hit.get(idxml_record.DECOY_OF_KEY)
         accession, description = unescape(hit["accession"]), unescape(hit.get("Description", ""))
         proteins[accession] = Protein(accession, description, hit.get("sequence", ""), decoy_of and unescape(decoy_of))
-    result = idxml_record.restore(unescape(search.run.values[idxml_record.SEARCH_KEY]), search.rows, proteins)
+    result = idxml_record.restore(
+        unescape(search.run.values[idxml_record.SEARCH_KEY]), search.rows, search.null_rows, proteins
+    )
 
     # OpenMS tools may have sorted or removed hits, and dropped the proteins that only second chains name.
     settings, matches = result.settings, result.matches

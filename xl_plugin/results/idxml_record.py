@@ -2,30 +2,38 @@
 
 The ProteinIdentification carries one JSON description of the search, which lists the table's columns (IDMerger
 would lose it from the search parameters). Each hit carries its row of the table as one value: a key for each of some
-seventy columns would treble the file.
+seventy columns would treble the file. A spectrum's best hit carries its rows of the null table in the same way.
 """
 
 import json
-from collections.abc import Callable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from xl_plugin.chemistry.crosslinker import Crosslinker, LinkerEnd
-from xl_plugin.columns import MATCH_COLUMNS, feature_names
+from xl_plugin.columns import MATCH_COLUMNS, Column, feature_names
 from xl_plugin.confidence.classes import needs_two_copies
 from xl_plugin.database.protein import Protein
+from xl_plugin.null_table import NULL_COLUMNS, empty_null
 from xl_plugin.results.cells import ROWS_A_BATCH, cells, from_cells
 from xl_plugin.results.escaping import escape_for_openms
 from xl_plugin.search_result import RunRecord, SearchResult
 from xl_plugin.settings import Settings
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 """Raise it when an older release would misread the files. Every earlier version must stay readable."""
 FORMAT_KEY, SEARCH_KEY, ROW_KEY, DECOY_OF_KEY = (f"xl_plugin:{key}" for key in ("format", "search", "row", "decoy_of"))
-_SEPARATOR = "~"
-_LATER_COLUMNS: dict[str, Callable[[pd.DataFrame], Any]] = {"homo_oligomer": needs_two_copies}
+NULL_KEY = "xl_plugin:null"
+_SEPARATOR, _ROW_SEPARATOR = "~", " "
+_SPECTRUM = ["run", "index"]
+_LATER_COLUMNS: dict[str, Callable[[pd.DataFrame], Any]] = {
+    "homo_oligomer": needs_two_copies,
+    "least_pep": lambda matches: 0.0,
+}
 """Columns that release 0.1.0 did not write, and how they follow from the others."""
 
 
@@ -43,6 +51,7 @@ def describe(result: SearchResult) -> str:
             "score_name": result.score_name,
             "warnings": result.warnings,
             "columns": list(result.matches.columns),
+            "null_columns": list(result.null.columns.drop(_SPECTRUM)),
         },
         default=lambda value: value.tolist(),
     )
@@ -57,12 +66,23 @@ def packed_rows(matches: pd.DataFrame) -> list[str]:
     return list(map(_SEPARATOR.join, zip(*columns, strict=True)))
 
 
-def restore(description: str, rows: list[str], proteins: Mapping[str, Protein]) -> SearchResult:
-    """The inverse of `describe` and `packed_rows`."""
+def packed_null(null: pd.DataFrame) -> dict[tuple[str, int], str]:
+    """By run and index, the spectrum's rows as the text of an XML attribute."""
+    rows = defaultdict(list)
+    for run, index, row in zip(
+        null["run"], null["index"].tolist(), packed_rows(null.drop(columns=_SPECTRUM)), strict=True
+    ):
+        rows[run, index].append(row)
+    return {spectrum: _ROW_SEPARATOR.join(own) for spectrum, own in rows.items()}
+
+
+def restore(description: str, rows: list[str], null_rows: list[str], proteins: Mapping[str, Protein]) -> SearchResult:
+    """The inverse of `describe`, `packed_rows` and `packed_null`. Each row has a text in `null_rows`, if an empty one."""
     stored = json.loads(description.replace("'", '"'))
     settings = {key: tuple(value) if isinstance(value, list) else value for key, value in stored["settings"].items()}
+    matches = _completed(_unpacked(rows, stored["columns"], MATCH_COLUMNS))
     return SearchResult(
-        matches=_completed(_unpacked(rows, stored["columns"])),
+        matches=matches,
         settings=Settings.from_keys(settings),
         linkers=tuple(map(_linker, stored["linkers"])),
         runs=tuple(RunRecord(**run) for run in stored["runs"]),
@@ -71,6 +91,7 @@ def restore(description: str, rows: list[str], proteins: Mapping[str, Protein]) 
         decoy_ratio=float(stored["decoy_ratio"]),
         score_name=stored["score_name"],
         warnings=tuple(stored["warnings"]),
+        null=_null(matches, null_rows, stored["null_columns"]) if "null_columns" in stored else empty_null(),
     )
 
 
@@ -81,10 +102,18 @@ def _linker(stored: dict[str, Any]) -> Crosslinker:
     return Crosslinker(**stored | ends)
 
 
-def _unpacked(rows: list[str], names: list[str]) -> pd.DataFrame:
+def _null(matches: pd.DataFrame, texts: list[str], names: list[str]) -> pd.DataFrame:
+    rows = [text.split() for text in texts]
+    spectra = matches[_SPECTRUM].take(np.repeat(np.arange(len(rows)), np.array(list(map(len, rows)), int)))
+    declared = [column for column in NULL_COLUMNS if column.name not in _SPECTRUM]
+    own = _unpacked([row for listed in rows for row in listed], names, declared)
+    return pd.concat([spectra.reset_index(drop=True), own], axis=1)
+
+
+def _unpacked(rows: list[str], names: list[str], declared: Sequence[Column]) -> pd.DataFrame:
     if any(row.count(_SEPARATOR) != len(names) - 1 for row in rows):
         raise ValueError(f"a value of {ROW_KEY} does not fit the list of columns")
-    dtypes = {column.name: column.dtype for column in MATCH_COLUMNS} | dict.fromkeys(feature_names(names), "float64")
+    dtypes = {column.name: column.dtype for column in declared} | dict.fromkeys(feature_names(names), "float64")
     places = {name: place for place, name in enumerate(names)}
     tables = []
     for start in range(0, max(len(rows), 1), ROWS_A_BATCH):

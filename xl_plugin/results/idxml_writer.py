@@ -124,7 +124,7 @@ def _identifications(result: SearchResult) -> Iterator[str]:
         ]
         return tuple(joint.join(map(str, values)) for values in zip(*items, strict=True))
 
-    ending = ""
+    ending, null_rows = "", idxml_record.packed_null(result.null)
     for batch in batches(result.matches):
         for match, row in zip(records(batch), idxml_record.packed_rows(batch), strict=True):
             reference = escape_for_openms(match.spectrum_id)
@@ -150,6 +150,8 @@ def _identifications(result: SearchResult) -> Iterator[str]:
                     f'<UserParam type="string" name="BetaPepEv:start" value="{starts}"/>\n'
                     f'<UserParam type="string" name="BetaPepEv:end" value="{ends}"/>\n'
                 )
+            if null_row := null_rows.pop((match.run, match.index), ""):
+                yield f'<UserParam type="string" name="{idxml_record.NULL_KEY}" value="{null_row}"/>\n'
             yield f'<UserParam type="string" name="{idxml_record.ROW_KEY}" value="{row}"/>\n</PeptideHit>\n'
     yield ending
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from xl_plugin.chemistry.masses import PROTON_DA
 from xl_plugin.columns import FEATURE_PREFIX, LIST_SEPARATOR, feature_names, is_best_match
-from xl_plugin.confidence.fdr import INTER, INTRA
+from xl_plugin.null_table import INTER, INTRA
 from xl_plugin.results.cells import batches, cells
 from xl_plugin.results.chains import proforma
 from xl_plugin.results.escaping import escape_cell

@@ -63,7 +63,8 @@ def _seen_if_cleaved(observation: Observation, kind: _Kind, mz: float, placing: 
     series, cargo, charge = kind
     expected_charge = observation.charge * ((mz - PROTON_DA) * charge) / placing.precursor_da
     level = im.expected_level(observation.model, expected_charge)
-    return observation.model.seen[series, cargo, im.ORDINARY, min(charge, im.CHARGE_LEVELS) - 1, level]
+    seen = observation.model.seen[series, cargo, im.ORDINARY, min(charge, im.CHARGE_LEVELS) - 1, level]
+    return seen * observation.model.linker_cleaves if cargo == FIRST_STUB else seen
 
 
 @small

@@ -9,19 +9,19 @@ from xl_plugin.compiled.arrays import Floats, Ints, Tuning
 from xl_plugin.compiled.bisection import first_reaching
 from xl_plugin.compiled.jit import kernel, leaf, small
 
-_MAX_MZ = 20000
+WHOLE_MZ_COUNT = 2048
 
 
 class Peaks(NamedTuple):
     mz: Floats
-    intensity_shares: Floats
+    intensity: Floats
     charges: Ints
     outcomes: Ints
     """The class of each peak: by its rank of intensity, then by whether isotopes show its charge."""
     rarity_mz: Floats
     """The m/z range in which one such peak is found by chance."""
     firsts: Ints
-    """The first peak at or above each whole m/z."""
+    """The first peak at or above each whole m/z below WHOLE_MZ_COUNT."""
 
 
 @small
@@ -57,7 +57,7 @@ def _follow_isotopes(
 
 @kernel
 def deisotope(
-    mz: Floats, intensity: Floats, tolerances_mz: Floats, max_charge: int, tuning: Tuning
+    mz: Floats, intensity: Floats, tolerance: tuple[float, float], max_charge: int, tuning: Tuning
 ) -> tuple[Floats, Ints, Ints]:
     """For each peak: its intensity with its isotopes (0 if it is one itself), its charge or 0, and their number."""
     left, charges, sizes = intensity.astype(np.float64), np.zeros(len(mz), np.int64), np.zeros(len(mz), np.int64)
@@ -65,15 +65,15 @@ def deisotope(
     for peak in range(len(mz) - 1):
         if left[peak] == 0 or mz[peak + 1] - mz[peak] > tuning.widest_isotope_gap_mz:
             continue
-        best_total = 0.0
+        best_total, tolerance_mz = 0.0, tolerance[0] + tolerance[1] * mz[peak]
         for charge in range(1, max_charge + 1):
-            count, total = _follow_isotopes(mz, left, peak, charge, tolerances_mz[peak], tuning, members), 0.0
+            count, total = _follow_isotopes(mz, left, peak, charge, tolerance_mz, tuning, members), 0.0
             for member in range(count):
                 total += left[members[member]]
             if total > best_total:
                 best_total, charges[peak] = total, charge
         if charges[peak]:
-            sizes[peak] = _follow_isotopes(mz, left, peak, charges[peak], tolerances_mz[peak], tuning, members)
+            sizes[peak] = _follow_isotopes(mz, left, peak, charges[peak], tolerance_mz, tuning, members)
             for member in range(sizes[peak]):
                 left[members[member]] = 0
             left[peak] += best_total
@@ -102,9 +102,9 @@ def envelope_fit(
 
 
 @kernel
-def describe_peaks(mz: Floats, intensity: Floats, charges: Ints, tuning: Tuning) -> Peaks:
-    """Class each peak, and measure how common such peaks are around it."""
-    outcomes, rarity_mz = np.empty(len(mz), np.int64), np.empty(len(mz))
+def describe_peaks(peaks: Peaks, tuning: Tuning) -> None:
+    """Given their m/z, intensity and charge: class each peak, and measure how common such peaks are around it."""
+    mz, intensity, charges, outcomes, rarity_mz, firsts = peaks
     levels, reach_mz, imagined = len(tuning.rank_limits) + 1, tuning.neighbourhood_mz, tuning.imagined_peaks
     counts = np.zeros(2 * levels)
     for rank, peak in enumerate(np.argsort(-intensity, kind="mergesort")):
@@ -125,9 +125,15 @@ def describe_peaks(mz: Floats, intensity: Floats, charges: Ints, tuning: Tuning)
         width_mz = reach_mz + min(reach_mz, mz[peak] - mz[0])
         share = (counts[outcomes[peak]] + imagined[0]) / (totals[outcomes[peak] // levels] + imagined[1])
         rarity_mz[peak] = width_mz / ((near[charges[peak]] + imagined[0]) * share)
-    firsts, peak = np.empty(int(min(mz[-1], _MAX_MZ)) + 1 if len(mz) else 1, np.int32), 0
+    peak = 0
     for whole in range(len(firsts)):
         while peak < len(mz) and mz[peak] < whole:
             peak += 1
         firsts[whole] = peak
-    return Peaks(mz, intensity / intensity.sum(), charges, outcomes, rarity_mz, firsts)
+
+
+def described_peaks(mz: Floats, intensity: Floats, charges: Ints, tuning: Tuning) -> Peaks:
+    own = (np.array(mz, np.float64), np.array(intensity, np.float64), np.array(charges, np.int64))
+    peaks = Peaks(*own, np.empty(len(mz), np.int64), np.empty(len(mz)), np.empty(WHOLE_MZ_COUNT, np.int32))
+    describe_peaks(peaks, tuning)
+    return peaks
