@@ -53,10 +53,10 @@ def _as_leucine(letter: int) -> int:
 
 
 @leaf
-def digest(proteome: Proteome, rules: DigestRules, found: Occurrences) -> int:
-    """Count the peptides, and write as many as `found` has room for."""
+def digest(proteome: Proteome, rules: DigestRules, first_protein: int, stop_protein: int, found: Occurrences) -> int:
+    """Count the peptides of these proteins, and write as many as `found` has room for."""
     residues, cuts, count = proteome.residues, proteome.cuts, 0
-    for protein in range(len(proteome.protein_starts) - 1):
+    for protein in range(first_protein, stop_protein):
         first, stop = proteome.protein_starts[protein], proteome.protein_starts[protein + 1] - 1
         for start in range(first, stop):
             n_terminal = start == first or (start == first + 1 and residues[first] == _METHIONINE)
@@ -101,9 +101,27 @@ def _same_peptide(residues: Ints, found: Occurrences, one: int, other: int) -> b
     return same_residues(residues, found.starts[one], found.starts[other], found.lengths[one])
 
 
+@leaf
+def finish_hash_order(hashes: Ints, keys: Ints, place_bits: int) -> None:
+    """Turn sorted keys into the places of the hashes in ascending order, equal ones by place.
+
+    A key is a hash whose lowest bits were replaced by its place. So only keys that are equal above those can be astray.
+    """
+    bits, first_alike, high_before = np.uint64(place_bits), 0, np.uint64(0)
+    for rank in range(len(keys)):
+        high = keys[rank] >> bits
+        place, at = keys[rank] ^ (high << bits), rank
+        if high != high_before:
+            first_alike, high_before = rank, high
+        while at > first_alike and hashes[keys[at - 1]] > hashes[place]:
+            keys[at] = keys[at - 1]
+            at -= 1
+        keys[at] = place
+
+
 @kernel
 def group_occurrences(residues: Ints, found: Occurrences, order: Ints) -> tuple[Ints, Ints, Ints]:
-    """Gather equal peptides, I and L alike. `order` sorts the occurrences by hash.
+    """Gather equal peptides, I and L alike. `order` sorts the occurrences by hash, then by place.
 
     Returns the occurrences kept, each peptide's first place among them (and their count at the end), and each
     peptide's flags. The decoy occurrences of a target peptide are dropped.
@@ -118,8 +136,6 @@ def group_occurrences(residues: Ints, found: Occurrences, order: Ints) -> tuple[
         if stop + 16 < len(order):
             prefetch(found.hashes, order[stop + 16])
             prefetch(found.flags, order[stop + 16])
-        if stop > start + 1:
-            order[start:stop].sort()
         firsts[peptides] = kept_count
         for place in range(start, stop):
             if found.flags[order[place]] & DECOY == found.flags[order[start]] & DECOY:

@@ -1,15 +1,26 @@
 """The peptide index: each peptide once with all its proteins, and its forms in order of mass."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import accumulate, pairwise, repeat
 
 import numpy as np
 
 from xl_plugin.compiled.arrays import Ints, Tuning
-from xl_plugin.database.digestion import MAX_LENGTH, DigestRules, Occurrences, Proteome, digest, group_occurrences
+from xl_plugin.database.digestion import (
+    MAX_LENGTH,
+    DigestRules,
+    Occurrences,
+    Proteome,
+    digest,
+    finish_hash_order,
+    group_occurrences,
+)
 from xl_plugin.database.forms import Forms, PeptideIndex
 from xl_plugin.database.listing import list_forms
-from xl_plugin.database.memory import MAX_ENTRIES, require_room
+from xl_plugin.database.memory import ENTRY_BITS, MAX_ENTRIES, require_room
 from xl_plugin.database.origins import Origins
+from xl_plugin.database.parallel import in_parts, on_threads, parts_of, sort_in_place
 from xl_plugin.database.protein import Protein, ProteinDatabase
 from xl_plugin.database.rules import SearchRules
 from xl_plugin.settings import Settings
@@ -18,6 +29,8 @@ _MASS_STEPS_PER_DA = 1e6
 _BYTES_PER_OCCURRENCE, _BYTES_PER_FORM = 50, 60
 """At the peak of building."""
 _TRIAL_PEPTIDES = 2000
+_LISTED_FIELDS = ("peptides", "flags", "penalties", "modifications")
+"""What `list_forms` writes beside the masses."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,15 +51,20 @@ class Peptides:
         return self.index.proteome.residues[start : start + self.index.forms.lengths[form]].tobytes().decode()
 
 
-def index_peptides(database: ProteinDatabase, rules: SearchRules, settings: Settings, penalties: Tuning) -> Peptides:
+def index_peptides(
+    database: ProteinDatabase, rules: SearchRules, settings: Settings, penalties: Tuning, threads: int = 1
+) -> Peptides:
+    """The index is the same for any number of `threads`."""
     proteome = _proteome(database, rules)
-    found = _occurrences(proteome, rules, settings)
+    found = _occurrences(proteome, rules, settings, threads)
     # Hash order is blind to target and decoy, and it is what breaks ties between forms of one mass.
-    kept, firsts, flags = group_occurrences(proteome.residues, found, np.argsort(found.hashes))
+    kept, firsts, flags = group_occurrences(proteome.residues, found, hash_order(found.hashes, threads))
     lengths, starts, proteins = found.lengths[kept[firsts[:-1]]], found.starts[kept], found.proteins[kept]
     del found, kept
     index = PeptideIndex(proteome, rules.chemistry, _room_for_forms(0, 0), rules.site_kinds, penalties)
-    index = index._replace(forms=_sorted_forms(index, settings, starts[firsts[:-1]], lengths, flags))
+    peptide_starts = starts[firsts[:-1]]
+    listed = _listed_forms(index, settings, peptide_starts, lengths, flags, threads)
+    index = index._replace(forms=_sorted_forms(listed, peptide_starts, lengths, threads))
     return Peptides(database.proteins, index, _origins(database, firsts, proteins), starts)
 
 
@@ -69,7 +87,7 @@ def _proteome(database: ProteinDatabase, rules: SearchRules) -> Proteome:
     return Proteome(np.frombuffer(bytearray(text, "ascii"), np.uint8), cuts, starts, targets)
 
 
-def _occurrences(proteome: Proteome, rules: SearchRules, settings: Settings) -> Occurrences:
+def _occurrences(proteome: Proteome, rules: SearchRules, settings: Settings, threads: int) -> Occurrences:
     shifts_da, variable = rules.chemistry.modification_masses_da, rules.chemistry.variable
     # A variable modification takes the place of the fixed one, so even a gain can make a peptide lighter.
     changes_da = (shifts_da[variable] - shifts_da[rules.chemistry.fixed][..., None])[variable > 0]
@@ -85,48 +103,95 @@ def _occurrences(proteome: Proteome, rules: SearchRules, settings: Settings) -> 
     def room_for(count: int) -> Occurrences:
         return Occurrences(*_empty_arrays(count, "int32", "uint8", "uint8", "int32", "uint64"))
 
-    count = digest(proteome, digest_rules, room_for(0))
+    def digest_part(part: slice, room: Occurrences) -> int:
+        """The proteins that start among these residues."""
+        first_protein, stop_protein = np.searchsorted(proteome.protein_starts, (part.start, part.stop)).tolist()
+        return digest(proteome, digest_rules, first_protein, stop_protein, room)
+
+    parts = parts_of(len(proteome.residues))
+    *firsts, count = accumulate(on_threads(threads, digest_part, parts, repeat(room_for(0))), initial=0)
     require_room(count, count * _BYTES_PER_OCCURRENCE, "peptides")
     found = room_for(count)
-    digest(proteome, digest_rules, found)
+    on_threads(threads, digest_part, parts, [Occurrences(*(array[first:] for array in found)) for first in firsts])
     return found
 
 
-def _sorted_forms(index: PeptideIndex, settings: Settings, starts: Ints, lengths: Ints, flags: Ints) -> Forms:
+def hash_order(hashes: Ints, threads: int) -> Ints:
+    """A stable argsort of uint64 hashes."""
+    keys = np.empty_like(hashes)
+    _sort_with_places(keys, lambda part: hashes[part] >> ENTRY_BITS, threads)
+    finish_hash_order(hashes, keys, ENTRY_BITS)
+    return keys.view(np.int64)
+
+
+def _sort_with_places(keys: Ints, values: Callable[[slice], Ints], threads: int) -> None:
+    """Fill `keys` with value * MAX_ENTRIES + place, ascending. Sorting such numbers is stable, and beats an argsort."""
+
+    def fill(start: int, stop: int) -> None:
+        keys[start:stop] = values(slice(start, stop)) << ENTRY_BITS | np.arange(start, stop, dtype=np.uint64)
+
+    in_parts(threads, len(keys), fill)
+    sort_in_place(threads, keys)
+
+
+def _listed_forms(
+    index: PeptideIndex, settings: Settings, starts: Ints, lengths: Ints, flags: Ints, threads: int
+) -> Forms:
+    """In the order of their peptides, and as yet without starts and lengths."""
     chemistry, most_variable = index.chemistry, settings.modifications_variable_max_per_peptide
     columns = most_variable + (chemistry.first_mono_link < len(chemistry.modification_masses_da))
+    mass_range_da = (settings.peptide_min_mass, settings.peptide_max_mass)
 
-    def listed(peptides: int, room: int, most: int = most_variable) -> tuple[int, Forms]:
-        forms, mass_range_da = _room_for_forms(room, columns), (settings.peptide_min_mass, settings.peptide_max_mass)
-        return list_forms(index._replace(forms=forms), starts[:peptides], lengths, flags, most, mass_range_da), forms
+    def list_part(part: slice, into: Forms, most: int = most_variable) -> int:
+        count = list_forms(index._replace(forms=into), starts[part], lengths[part], flags[part], most, mass_range_da)
+        into.peptides[:count] += part.start
+        return count
+
+    def list_all(rooms: list[int]) -> tuple[Forms, list[int]]:
+        """Each part writes to a stretch of its own, which has room for so many forms."""
+        forms = _room_for_forms(sum(rooms), columns)
+        stretches = [_stretch(forms, *ends) for ends in pairwise(accumulate(rooms, initial=0))]
+        return forms, on_threads(threads, list_part, parts, stretches)
 
     # Hash order makes the first peptides a fair sample, so a hopeless index is refused before it is counted.
-    trial = min(len(starts), _TRIAL_PEPTIDES)
+    trial, parts = min(len(starts), _TRIAL_PEPTIDES), parts_of(len(starts))
     for most in range(most_variable + 1):
-        expected = listed(trial, 0, most)[0] * len(starts) // max(trial, 1)
+        forms_a_peptide = list_part(slice(0, trial), _room_for_forms(0, columns), most) / max(trial, 1)
+        expected = int(forms_a_peptide * len(starts))
         require_room(expected, expected * _BYTES_PER_FORM, "modified peptides")
-    count, forms = listed(len(starts), expected + expected // 4)
-    if count > len(forms.masses_da):
-        require_room(count, count * _BYTES_PER_FORM, "modified peptides")
-        count, forms = listed(len(starts), count)
+    rooms = [int(forms_a_peptide * (1.25 * (part.stop - part.start) + trial)) for part in parts]
+    forms, counts = list_all(rooms)
+    if any(count > room for count, room in zip(counts, rooms, strict=True)):
+        require_room(sum(counts), sum(counts) * _BYTES_PER_FORM, "modified peptides")
+        del forms
+        return list_all(counts)[0]
+    for count, source, target in zip(counts, accumulate(rooms, initial=0), accumulate(counts, initial=0), strict=False):
+        for array in (getattr(forms, name) for name in ("masses_da", *_LISTED_FIELDS)):
+            array[target : target + count] = array[source : source + count]
+    return _stretch(forms, 0, sum(counts))
 
-    # Sorting one number that holds both mass and place is quick, stable, and gives equal formulas one mass.
-    keys = np.rint(forms.masses_da[:count] * _MASS_STEPS_PER_DA).astype(np.uint64)
-    keys *= MAX_ENTRIES
-    keys += np.arange(count, dtype=np.uint32)
-    keys.sort()
-    order = (keys % MAX_ENTRIES).view(np.int64)
-    keys //= MAX_ENTRIES
-    peptides = forms.peptides[order]
-    return Forms(
-        np.divide(keys, _MASS_STEPS_PER_DA, out=forms.masses_da[:count]),
-        peptides,
-        starts[peptides],
-        lengths[peptides],
-        forms.flags[order],
-        forms.penalties[order],
-        forms.modifications.take(order, axis=0),
-    )
+
+def _stretch(forms: Forms, start: int, stop: int) -> Forms:
+    return Forms._make(array[start:stop] for array in forms)
+
+
+def _sorted_forms(listed: Forms, starts: Ints, lengths: Ints, threads: int) -> Forms:
+    """To save memory, the array of masses holds the keys meanwhile. Rounding gives equal formulas one mass."""
+    masses_da, keys = listed.masses_da, listed.masses_da.view(np.uint64)
+    _sort_with_places(keys, lambda part: np.rint(masses_da[part] * _MASS_STEPS_PER_DA).astype(np.uint64), threads)
+    forms = _room_for_forms(*listed.modifications.shape)._replace(masses_da=masses_da)
+
+    def gather(start: int, stop: int) -> None:
+        part = slice(start, stop)
+        order = (keys[part] & (MAX_ENTRIES - 1)).view(np.int64)
+        masses_da[part] = (keys[part] >> ENTRY_BITS) / _MASS_STEPS_PER_DA
+        for name in _LISTED_FIELDS:
+            # In its default mode, take() would write to a buffer first.
+            getattr(listed, name).take(order, axis=0, out=getattr(forms, name)[part], mode="clip")
+        forms.starts[part], forms.lengths[part] = starts.take(forms.peptides[part]), lengths.take(forms.peptides[part])
+
+    in_parts(threads, len(keys), gather)
+    return forms
 
 
 def _origins(database: ProteinDatabase, firsts: Ints, proteins: Ints) -> Origins:
