@@ -4,19 +4,28 @@ import math
 import re
 from dataclasses import dataclass
 from functools import cache, cached_property
-from itertools import combinations
+from itertools import combinations, product
 
 from xl_plugin.chemistry.enzymes import enzyme_patterns
+from xl_plugin.chemistry.labels import heavy_labels
 from xl_plugin.chemistry.masses import RESIDUES_DA, WATER_DA
 from xl_plugin.chemistry.modifications import look_up
 from xl_plugin.chemistry.products import Anchor
-from xl_plugin.database.forms import PENALTY_NATS
+from xl_plugin.database.forms import IS_HEAVY, PENALTY_NATS
 from xl_plugin.database.protein import Protein, ProteinDatabase
 from xl_plugin.model.tuning import TUNING
 
 PENALTIES = TUNING.peptides
 _CUTS_AFTER = {"Trypsin": "KR", "Lys-C": "K", "glutamyl endopeptidase": "DE"}
 _CUTS_BEFORE = {"Lys-N": "K", "Asp-N": "D"}
+_TERMINI = {
+    "N-term": "Protein N-term",
+    "C-term": "Protein C-term",
+    "peptide-N-term": "N-term",
+    "peptide-C-term": "C-term",
+}
+_HEAVY_MARK = (-1, 0.0)
+"""Stands first among the modifications in the key of a heavy form."""
 
 
 def database_of(targets, decoys=None):
@@ -61,14 +70,25 @@ class Peptide:
         return modification.terminus in self.names(place) and letter in (modification.residues or letter)
 
 
+def _looked_up(names):
+    """The chemical modifications, and the isotope labels."""
+    return ([look_up(name) for name in names if name.startswith("Label:") == is_label] for is_label in (False, True))
+
+
 class PlainDigest:
     def __init__(self, database, method):
         self.database, self.method, self.settings = database, method, method.settings
-        self.enzymes = {self.settings.peptide_enzyme, self.settings.peptide_second_enzyme} - {"", "no cleavage"}
+        first_two = {self.settings.peptide_enzyme, self.settings.peptide_second_enzyme}
+        self.enzymes = first_two.union(self.settings.peptide_more_enzymes) - {"", "no cleavage"}
         self.cuts_after = "".join(_CUTS_AFTER.get(name, "") for name in self.enzymes)
         self.cuts_before = "".join(_CUTS_BEFORE.get(name, "") for name in self.enzymes)
-        self.fixed = [look_up(name) for name in self.settings.modifications_fixed]
-        self.variable = [look_up(name) for name in self.settings.modifications_variable]
+        self.fixed, self.fixed_labels = _looked_up(self.settings.modifications_fixed)
+        self.variable, self.variable_labels = _looked_up(self.settings.modifications_variable)
+        self.custom_da = {text[0]: float(text[2:]) for text in self.settings.peptide_custom_residues}
+        self.letters_da = RESIDUES_DA | self.custom_da
+        self.heavy_labels = [
+            item for item in heavy_labels(self.settings.peptide_label) if item.residues not in self.custom_da
+        ]
 
     @cached_property
     def peptides(self):
@@ -76,7 +96,9 @@ class PlainDigest:
         found, settings = {}, self.settings
         for number, protein in enumerate(self.database.proteins):
             text, is_decoy = protein.sequence, protein.decoy_of is not None
-            cuts = {hit.start() for name in self.enzymes for hit in re.finditer(enzyme_patterns()[name], text)}
+            # No enzyme of these tests recognises Gly, nor does any a custom residue.
+            seen = "".join("G" if letter in self.custom_da else letter for letter in text)
+            cuts = {hit.start() for name in self.enzymes for hit in re.finditer(enzyme_patterns()[name], seen)}
             n_termini = {0, 1} if text.startswith("M") else {0}
             is_semi = settings.peptide_specificity == "semi"
             for start, stop in combinations(
@@ -88,7 +110,7 @@ class PlainDigest:
                     ends < (1 if is_semi else 2)
                     or (len(missed) > settings.peptide_missed_cleavages and "unspecific cleavage" not in self.enzymes)
                     or len(letters) < settings.peptide_min_size
-                    or set(letters) - set(RESIDUES_DA)
+                    or set(letters) - set(self.letters_da)
                 ):
                     continue
                 peptide = found.setdefault(letters.replace("I", "L"), Peptide(letters, missed, is_decoy, []))
@@ -106,7 +128,7 @@ class PlainDigest:
         """Whether a linker end can have been at a place. The enzyme does not cut at a linked residue."""
         letter, length = peptide.letters[peptide.position(place)], len(peptide.letters)
         if not 1 <= place <= length:
-            is_site = bool({f"Protein {site}" for site in sites} & peptide.names(place))
+            is_site = bool({_TERMINI.get(site) for site in sites} & peptide.names(place))
             return is_site and not self.fixed_da(peptide, place)
         cut_after = place == length and letter in self.cuts_after and not peptide.ends_protein
         cut_before = place == 1 and letter in self.cuts_before and not peptide.starts_protein
@@ -134,17 +156,27 @@ class PlainDigest:
 
     @cached_property
     def forms(self):
-        """By sequence and sorted (place, mass) of variable modifications and mono-link."""
+        """By sequence and sorted (place, mass) of variable modifications, variable labels and mono-link."""
         found, settings = {}, self.settings
         for sequence, peptide in self.peptides.items():
-            options = [(at, item.mass_da) for at in peptide.places for item in self.variable if peptide.takes(item, at)]
+            options = [
+                (item in self.variable_labels, at, item.mass_da)
+                for at, item in product(peptide.places, self.variable + self.variable_labels)
+                if peptide.takes(item, at)
+            ]
+            can_be_heavy = any(item.residues in peptide.letters for item in self.heavy_labels)
+            mono_links = [[], *([item] for item in self.mono_links(peptide))]
             for count in range(settings.modifications_variable_max_per_peptide + 1):
-                for chosen in combinations(options, count):
-                    for mono_link in [[], *([item] for item in self.mono_links(peptide))]:
-                        form, shifts = Form(self, peptide, dict(chosen), dict(mono_link)), [*chosen, *mono_link]
-                        is_in_range = settings.peptide_min_mass <= form.mass_da <= settings.peptide_max_mass
-                        if is_in_range and len(dict(shifts)) == len(shifts):
-                            found[sequence, tuple(sorted(shifts))] = form
+                for chosen, mono_link, heavy in product(
+                    combinations(options, count), mono_links, {False, can_be_heavy}
+                ):
+                    variable, labels = ([item[1:] for item in chosen if item[0] == kind] for kind in (False, True))
+                    form = Form(self, peptide, dict(variable), dict(mono_link), dict(labels), heavy)
+                    is_in_range = settings.peptide_min_mass <= form.mass_da <= settings.peptide_max_mass
+                    if is_in_range and all(
+                        len(dict(shifts)) == len(shifts) for shifts in (variable + mono_link, labels)
+                    ):
+                        found[sequence, tuple(sorted(variable + mono_link + labels + [_HEAVY_MARK] * heavy))] = form
         return found
 
     @cache  # noqa: B019
@@ -172,12 +204,20 @@ class Form:
     peptide: Peptide
     variable: dict[int, float]
     mono_link: dict[int, float]
+    labels: dict[int, float]
+    is_heavy: bool
 
     @cached_property
     def residues_da(self):
-        masses_da, shifts_da = [RESIDUES_DA[letter] for letter in self.peptide.letters], self.variable | self.mono_link
+        masses_da = [self.digest.letters_da[letter] for letter in self.peptide.letters]
+        shifts_da, labels = (
+            self.variable | self.mono_link,
+            self.digest.fixed_labels + self.digest.heavy_labels * self.is_heavy,
+        )
         for place in self.peptide.places:
             masses_da[self.peptide.position(place)] += shifts_da.get(place, self.digest.fixed_da(self.peptide, place))
+            label_da = sum(item.mass_da for item in labels if self.peptide.takes(item, place))
+            masses_da[self.peptide.position(place)] += self.labels.get(place, label_da)
         return masses_da
 
     @property
@@ -190,7 +230,7 @@ class Form:
         return (
             PENALTIES.missed_cleavage * (min(len(self.peptide.missed), PENALTIES.most_missed_cleavages) - explained)
             + PENALTIES.semi_specific * (not self.peptide.is_specific)
-            + PENALTIES.modification * len(self.variable)
+            + PENALTIES.modification * (len(self.variable) + len(self.labels))
             + PENALTIES.mono_link * len(self.mono_link)
         )
 
@@ -212,9 +252,9 @@ def form_keys(index):
     """The forms of an index, named as in `PlainDigest.forms`."""
     text, forms = index.proteome.residues.tobytes().decode().replace("I", "L"), index.forms
     shifts_da = index.chemistry.modification_masses_da.tolist()
-    return [
-        (text[start : start + length], tuple((code >> 8, shifts_da[code & 255]) for code in codes if code))
-        for start, length, codes in zip(
-            forms.starts.tolist(), forms.lengths.tolist(), forms.modifications.tolist(), strict=True
-        )
-    ]
+    columns = (column.tolist() for column in (forms.starts, forms.lengths, forms.modifications, forms.flags & IS_HEAVY))
+    keys = []
+    for start, length, codes, heavy in zip(*columns, strict=True):
+        shifts = [(code >> 8, shifts_da[code & 255]) for code in codes if code] + [_HEAVY_MARK] * bool(heavy)
+        keys.append((text[start : start + length], tuple(sorted(shifts))))
+    return keys

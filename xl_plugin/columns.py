@@ -51,8 +51,12 @@ MATCH_COLUMNS = (
     Column("decoys", "int64", "How many chains are decoys: 0, 1 or 2."),
     Column("fdr_class", "str", "The FDR group: `intra`, `inter` or `self` for a cross-link, otherwise the type."),
     Column(
-        "homo_oligomer", "bool", "Whether the link needs two copies of a protein: its peptides are equal or overlap."
+        "homo_oligomer",
+        "bool",
+        "Whether the link needs two copies of a protein: its peptides are equal, overlap, or are light and heavy.",
     ),
+    Column("contaminant", "bool", "Whether a chain is found only in `-contaminants`, or only in their decoys."),
+    *_both("label", "str", "`light` or `heavy`. Empty without `-peptide:label`, or if no residue can take the label."),
     Column("score", "float64", "What the FDR ranks by; higher is better."),
     Column("q_value", "float64", "Spectrum-level q-value, on decoy rows too."),
     Column("pep", "float64", "Posterior error probability: the chance that this one match is wrong."),
@@ -60,10 +64,17 @@ MATCH_COLUMNS = (
     Column("rank", "int64", "1 for the best match of a spectrum. Lower ranks have no q-value."),
     Column("linker", "str", "The linker's name; empty without a link."),
     Column("link_mass_da", "float64", "What the link or mono-link adds to the peptides; 0 without a link."),
-    *_both("terminus", "str", "`N-term` or `C-term` where the link is on the protein's end, not on a side chain."),
+    *_both(
+        "terminus", "str", "`N-term` or `C-term` where the link is on that end of the peptide, not on a side chain."
+    ),
     Column("site_probability", "float64", "How sure the sites are, given the peptides, from 0 to 1."),
     *_both("other_sites", "str", "Further sites in the peptide that the ions do not rule out, joined by `;`."),
-    *_both("modifications", "str", "`place|name|mass`, joined by `;`. Place 0 is the N-terminus, length + 1 the C."),
+    *_both(
+        "modifications",
+        "str",
+        "`place|name|mass`, joined by `;`. Place 0 is the N-terminus, length + 1 the C. "
+        "Labels and custom residues are listed too.",
+    ),
     *_both("starts", "str", "The number of the peptide's first residue in each of its proteins, from 1."),
     *_both("decoy", "bool", "Whether the chain is a decoy."),
     Column("rt_seconds", "float64", "Retention time; empty where the file has none."),
@@ -91,6 +102,7 @@ _PAIR_COLUMNS = (
     Column("decoys", "int64", "How many sides are decoys: 0, 1 or 2."),
     Column("fdr_class", "str", "The FDR group: `intra`, `inter` or `self`."),
     Column("homo_oligomer", "bool", "Whether its best match, or any accepted one, needs two copies of a protein."),
+    Column("contaminant", "bool", "Whether a side is found only in `-contaminants`, or only in their decoys."),
     Column("score", "float64", "The score of the pair's best match; for residues, lowered if its sites are unsure."),
     Column("q_value", "float64", "The q-value among the pairs of this table."),
     Column("pep", "float64", "The chance that this one pair is wrong."),

@@ -1,6 +1,7 @@
 """How a parameter is declared and checked. Flags, INI, CTD and the reference page are made from this."""
 
 import math
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -9,6 +10,14 @@ from typing import Any
 from xl_plugin.errors import SettingsError
 
 _KIND_WORDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+
+
+def dash_hint(text: str) -> str:
+    """A sentence that names a dash which a word processor put in place of a hyphen, or nothing."""
+    for character in text:
+        if character != "-" and (character == "−" or unicodedata.category(character) == "Pd"):
+            return f" It holds a pasted {unicodedata.name(character).lower()} ({character}): type a plain - there."
+    return ""
 
 
 @dataclass(frozen=True)
@@ -57,4 +66,4 @@ class Parameter:
         raise self._refusal(item, "one of " + ", ".join(self.choices))
 
     def _refusal(self, value: Any, allowed: str) -> SettingsError:
-        return SettingsError(f"-{self.key} cannot be {value!r}. Give {allowed}.")
+        return SettingsError(f"-{self.key} cannot be {value!r}.{dash_hint(str(value))} Give {allowed}.")

@@ -16,7 +16,7 @@ SECTIONS = {
     "precursor": "Precursor masses and charges",
     "fragment": "Fragment masses",
     "modifications": "Peptide modifications",
-    "peptide": "Digestion",
+    "peptide": "Digestion, labels and residues",
     "cross_linker": "The cross-linking reagent",
     "algorithm": "Scoring, pairing and ranking",
     "ions": "Fragment ion series",
@@ -76,15 +76,19 @@ class Settings:
         choices=("auto", *ACTIVATIONS))
 
     modifications_fixed: tuple[str, ...] = _setting("modifications:fixed", str, ("Carbamidomethyl (C)",),
-        "Modifications on every such residue: Unimod names, or masses such as '+14.01565 (DE)'.", many=True)
+        "Modifications on every such residue: Unimod names, masses such as '+14.01565 (DE)' or formulas such as "
+        "'+CH2 (DE)'.", many=True)
     modifications_variable: tuple[str, ...] = _setting("modifications:variable", str, ("Oxidation (M)",),
         "Modifications that a residue may carry, spelled like the fixed ones.", many=True)
     modifications_variable_max_per_peptide: int = _setting("modifications:variable_max_per_peptide", int, 2,
         "Most variable modifications on one peptide.", minimum=0, maximum=10)
 
-    peptide_enzyme: str = _setting("peptide:enzyme", str, "Trypsin", "The enzyme, by its OpenMS name.")
+    peptide_enzyme: str = _setting("peptide:enzyme", str, "Trypsin",
+        "The enzyme, by name, or as a rule such as [KR]|{P}: after K or R, but not before P.")
     peptide_second_enzyme: str = _setting("peptide:second_enzyme", str, "",
         "A second enzyme that cut the same sample.")
+    peptide_more_enzymes: tuple[str, ...] = _advanced("peptide:more_enzymes", str, (),
+        "Any further enzymes that cut it.", many=True)
     peptide_specificity: str = _advanced("peptide:specificity", str, "full",
         "Whether the enzyme made both ends of a peptide (full) or at least one (semi).", choices=("full", "semi"))
     peptide_missed_cleavages: int = _setting("peptide:missed_cleavages", int, 2,
@@ -94,18 +98,26 @@ class Settings:
         "Lowest mass of a peptide with its modifications, in Da.", minimum=0)
     peptide_max_mass: float = _setting("peptide:max_mass", float, 5000.0,
         "Highest mass of a peptide with its modifications, in Da.", minimum=100, maximum=14000)
+    peptide_label: str = _setting("peptide:label", str, "",
+        "Search each peptide light and heavy: 15N, 13C, 13C15N, or a SILAC set such as K8R10.")
+    peptide_custom_residues: tuple[str, ...] = _advanced("peptide:custom_residues", str, (),
+        "Residues of your own: B, J, O, U, X or Z with a mass or formula, as in X=251.09463 or X=C16H13NO2.", many=True)
 
     cross_linker_name: tuple[str, ...] = _setting("cross_linker:name", str, ("DSS",),
-        "One or more linkers, in any letter case. A new name needs mass, residue1 and residue2.", many=True)
+        "One or more linkers, in any letter case. A new name needs mass or formula, residue1 and residue2.", many=True)
     cross_linker_mass: float | None = _setting("cross_linker:mass", float, None,
         "Mass that a link adds to its two peptides, in Da; auto is as the linker says.")
+    cross_linker_formula: str = _setting("cross_linker:formula", str, "",
+        "The same as a formula, such as C8H10O2 or H-2O-1.")
     cross_linker_residue1: tuple[str, ...] | None = _setting("cross_linker:residue1", str, None,
-        "Sites of the first end: residue letters, N-term, C-term (of the protein) or any; auto is as the linker says.",
-        many=True)
+        "Sites of the first end: residue letters, N-term or C-term (of the protein), peptide-N-term, peptide-C-term "
+        "or any; auto is as the linker says.", many=True)
     cross_linker_residue2: tuple[str, ...] | None = _setting("cross_linker:residue2", str, None,
         "Sites of the second end, spelled like residue1.", many=True)
     cross_linker_mass_mono_link: tuple[float, ...] | None = _setting("cross_linker:mass_mono_link", float, None,
         "Masses of the linker bound at one end only, in Da; auto is as the linker says.", many=True)
+    cross_linker_formula_mono_link: tuple[str, ...] = _advanced("cross_linker:formula_mono_link", str, (),
+        "The same as formulas, such as C8H12O3.", many=True)
     cross_linker_stubs1: tuple[float, ...] | None = _advanced("cross_linker:stubs1", float, None,
         "Masses that a cleaved linker leaves on its first end, in Da; an empty list means not cleavable.", many=True)
     cross_linker_stubs2: tuple[float, ...] | None = _advanced("cross_linker:stubs2", float, None,

@@ -15,4 +15,4 @@ def test_the_table_is_current():
 
 def test_its_modifications_exist():
     spellings = re.findall(r'`"([^"]+\))"`', PAGE)
-    assert [look_up(spelling).residues for spelling in spellings] == ["STY", "", "Q", "DE"]
+    assert [look_up(spelling).residues for spelling in spellings] == ["STY", "", "Q", "DE", "K"]

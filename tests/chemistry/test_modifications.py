@@ -27,8 +27,11 @@ def added_da(peptide, placed):
         ("Acetyl (Protein N-term)", "Acetyl", 42.010565, "", "Protein N-term"),
         ("Gln->pyro-Glu (N-term Q)", "Gln->pyro-Glu", -17.026549, "Q", "N-term"),
         ("Label:13C(6)15N(2) (K)", "Label:13C(6)15N(2)", 8.014199, "K", ""),
-        ("Glu (E)", "", 129.0426, "E", ""),
+        ("Glu (E)", "", 129.042613, "E", ""),
         ("+14.01565 (DE)", "", 14.01565, "DE", ""),
+        ("+C2H2O (K)", "", 42.010565, "K", ""),
+        ("-H2O (N-term E)", "", -18.010565, "E", "N-term"),
+        ("+H(-1) N(-1) O (NQ)", "", 0.984016, "NQ", ""),
         ("-1 (protein c-term)", "", -1, "", "Protein C-term"),
     ],
 )
@@ -37,7 +40,9 @@ def test_spellings(spelling, name, mass_da, residues, terminus):
 
 
 def test_every_search_modification_of_openms_is_read_back_with_its_mass():
-    spellings = pyopenms.ModificationsDB().getAllSearchModifications()
+    database = pyopenms.ModificationsDB()
+    entries = map(database.getModification, range(database.getNumberOfModifications()))
+    spellings = [entry.getFullId() for entry in entries if entry.getUniModAccession()]
     assert len(spellings) > 2000
     for spelling in spellings:
         modification = look_up(spelling)
@@ -47,15 +52,30 @@ def test_every_search_modification_of_openms_is_read_back_with_its_mass():
         assert parse_modifications(format_modifications(placed))[0].name == modification.name
 
 
-@pytest.mark.parametrize("spelling", ["", "Oxidation", "Oxydation (M)", "Phospho (SG)", "+16", "nan (M)", "+1 (B)"])
+@pytest.mark.parametrize(
+    "spelling",
+    ["", "Oxidation", "Oxydation (M)", "Phospho (SG)", "+16", "nan (M)", "+1 (B)", "DSS (K)", "+Qq2 (K)", "+ (K)"],
+)
 def test_unknown_spellings_are_refused(spelling):
     with pytest.raises(SettingsError, match="modification"):
         look_up(spelling)
 
 
-def test_a_misspelling_gets_a_suggestion():
+@pytest.mark.parametrize("spelling", ["Oxydation (M)", "oxidation", "Oxidation M", "Oxidised (M)"])
+def test_a_misspelling_gets_a_suggestion(spelling):
     with pytest.raises(SettingsError, match=r"nearest names are 'Oxidation \(M\)'"):
-        look_up("Oxydation (M)")
+        look_up(spelling)
+
+
+def test_a_name_with_a_namesake_is_a_mass_even_when_openms_happens_to_read_it_right(monkeypatch):
+    monkeypatch.setattr("xl_plugin.chemistry.modifications.openms_sequence", lambda *_: "E[+129.042593]")
+    assert look_up("Glu (E)").name == ""
+
+
+def test_letters_that_openms_cannot_tag_are_written_as_it_can():
+    placed = [PlacedModification(place, "", mass_da) for place, mass_da in enumerate((251.1, 100.5, 200.5, 9.25), 1)]
+    written = pyopenms.AASequence.fromString(openms_sequence("XBZJK", placed))
+    assert written.getMonoWeight() == pytest.approx(pyopenms.AASequence.fromString("LK").getMonoWeight() + 561.35)
 
 
 def test_every_place_and_two_on_one_place():

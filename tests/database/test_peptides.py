@@ -1,6 +1,7 @@
 """The peptide index, and with it the digestion, forms and origins kernels, against a plain digest."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,13 +11,15 @@ from hypothesis import strategies as st
 from tests.plain_digest import PlainDigest, database_of, form_keys
 from xl_plugin import Settings
 from xl_plugin.candidates.method import choose_method
+from xl_plugin.database import parallel
 from xl_plugin.database.digestion import DECOY, MAX_LENGTH
 from xl_plugin.database.forms import PENALTY_NATS, write_residue_masses
 from xl_plugin.database.origins import shared_family_share
-from xl_plugin.database.peptides import index_peptides
+from xl_plugin.database.peptides import hash_order, index_peptides
 from xl_plugin.database.sites import NO_SITE, find_sites
 from xl_plugin.engine.indexing import build_space
 from xl_plugin.model.tuning import TUNING
+from xl_plugin.simulate import random_proteins
 
 # Few and short pieces, so that peptides recur: in targets and decoys, at termini and inside, with I and with L.
 sequences = st.lists(st.sampled_from([*"MKKRPCDESILQX", "AK", "MK", "GIK", "GLK"]), min_size=1, max_size=9).map("".join)
@@ -85,6 +88,49 @@ def assert_equals_plain_digest(database, search):
 @given(databases, searches)
 def test_the_index_equals_a_plain_digest(database, search):
     assert_equals_plain_digest(database, search)
+
+
+K4, K6, K8 = (f"Label:{isotopes} (K)" for isotopes in ("2H(4)", "13C(6)", "13C(6)15N(2)"))
+LABELS = [("15N", (), ()), ("K8R10", (), ()), ("R6", (K4,), (K8,)), ("", (K8,), ()), ("", (), (K6, K8))]
+OWN_SITES = [None, ("K", "peptide-N-term"), ("N-term", "peptide-C-term"), ("X",)]
+
+
+@settings(max_examples=120)
+@given(databases, searches, st.sampled_from(LABELS), st.sampled_from(OWN_SITES), st.sampled_from([(), ("Asp-N",)]))
+def test_so_it_does_with_labels_and_a_chemistry_of_the_users(database, search, labels, sites, more_enzymes):
+    search = replace(
+        search,
+        peptide_label=labels[0],
+        modifications_fixed=search.modifications_fixed + labels[1],
+        modifications_variable=search.modifications_variable + labels[2],
+        peptide_custom_residues=("X=251.09463",),
+        cross_linker_residue1=sites,
+        peptide_more_enzymes=more_enzymes,
+    )
+    assert_equals_plain_digest(database, search)
+
+
+@pytest.mark.parametrize("threads", [1, 2, 5])
+def test_the_index_is_the_same_however_the_work_is_split(threads, monkeypatch):
+    database = database_of([protein.sequence for protein in random_proteins(8, 3, 120)])
+    method = choose_method(Settings(peptide_label="K8R10"))
+
+    def arrays(threads):
+        peptides = index_peptides(database, method.rules, method.settings, TUNING.peptides, threads)
+        return [array.tolist() for array in (*peptides.index.forms, *peptides.origins, peptides.occurrence_starts)]
+
+    whole = arrays(1)
+    monkeypatch.setattr(parallel, "_PART_SIZE", 37)
+    assert arrays(threads) == whole
+    # With no sample to go by, every part outgrows its room.
+    monkeypatch.setattr("xl_plugin.database.peptides._TRIAL_PEPTIDES", 0)
+    assert arrays(threads) == whole
+
+
+@given(st.lists(st.tuples(st.sampled_from([0, 1, 2**34 - 1]), st.sampled_from([0, 1, 5, 2**30 - 1]))))
+def test_hashes_that_differ_only_in_their_low_bits_are_ordered_too(halves):
+    hashes = np.array([high << 30 | low for high, low in halves], np.uint64)
+    assert hash_order(hashes, 1).tolist() == np.argsort(hashes, kind="stable").tolist()
 
 
 def test_an_unspecific_enzyme_gives_every_stretch():

@@ -35,6 +35,9 @@ def test_linkers_with_like_sites_share_chain_lists():
         ({"modifications_fixed": ("Carbamidomethyl (C)", "+1 (CK)")}, "Carbamidomethyl and \\+1.0 share a site"),
         ({"modifications_variable": tuple(f"+{mass} (A)" for mass in range(1, 300))}, "more than 255"),
         ({"cross_linker_name": ("EDC",), "algorithm_link_types": ("mono-link",)}, "none of the types"),
+        ({"peptide_label": "15N", "modifications_fixed": ("Label:13C(6) (K)",)}, "share a residue"),
+        ({"modifications_fixed": ("Label:13C(6) (K)", "Label:2H(4) (K)")}, "share a site"),
+        ({"cross_linker_residue1": ("X",)}, "binds X, which has no one mass"),
         ({"algorithm_rank_by": "evalue", "algorithm_link_types": ("linear",)}, "fitted to pairs"),
     ],
 )

@@ -25,7 +25,7 @@ SEQUENCES = {
 }
 AWKWARD_TEXT = '=A1,"x";-2\t<i>&lt \x01\r\n 50%~#[\'α\udc80'
 _BLANKS = {"str": "", "int64": 0, "Int64": None, "float64": 0.0, "bool": False}
-_ESTIMATED = ("decoys", "fdr_class", "homo_oligomer", "score", "q_value", "pep")
+_ESTIMATED = ("decoys", "fdr_class", "homo_oligomer", "contaminant", "score", "q_value", "pep")
 
 
 def database(sequences=SEQUENCES):

@@ -4,11 +4,12 @@ from lxml import etree
 
 from tests.programs import run_program
 from tests.results.made_up import LINK_DA, awkward, every_kind, finished, match, written
+from xl_plugin.chemistry.openms import as_text
 from xl_plugin.results.merge import merge_results
 
 
 def load(path):
-    proteins, peptides = [], pyopenms.PeptideIdentificationList()
+    proteins, peptides = [], getattr(pyopenms, "PeptideIdentificationList", list)()
     pyopenms.IdXMLFile().load(str(path), proteins, peptides)
     return proteins, list(peptides)
 
@@ -37,7 +38,8 @@ def test_pyopenms_finds_openpepxls_keys(tmp_path):
         ("P2", 24, 32),
     ]
     assert [mono_link.getMetaValue(key) for key in ("xl_type", "xl_rank", "xl_pos2")] == ["mono-link", 2, "-"]
-    assert run.getSearchParameters().variable_modifications == ["Phospho (S)", "Phospho (T)", "Acetyl (Protein N-term)"]
+    names = list(map(as_text, run.getSearchParameters().variable_modifications))
+    assert names == ["Phospho (S)", "Phospho (T)", "Acetyl (Protein N-term)"]
 
 
 @pytest.mark.parametrize("result", [finished(every_kind()), awkward()], ids=["usual", "awkward"])
@@ -54,4 +56,4 @@ def test_openms_tools_take_the_file_and_we_take_theirs(result, tmp_path):
     assert accessions.count("MS:1002511") == 2 * (result.matches["type"] == "cross-link").sum()
 
     run_program("TextExporter", "-in", path, "-out", exported)
-    assert exported.read_text().count("\nPEPTIDE\t") == len(result.matches)
+    assert exported.read_text(encoding="utf-8").count("\nPEPTIDE\t") == len(result.matches)

@@ -44,8 +44,9 @@ def test_truth_agrees_with_the_proteins_the_linker_and_openms_masses(name):
             assert any(a & set(linker.end_a.sites) and b & set(linker.end_b.sites) for a, b in (sites, sites[::-1]))
 
 
-@pytest.mark.parametrize(("activation", "series"), [("HCD", ("BIon", "YIon")), ("ETD", ("CIon", "Zp1Ion"))])
+@pytest.mark.parametrize(("activation", "series"), [("HCD", ("BIon", "YIon")), ("ETD", ("CIon", "ZIon"))])
 def test_every_peak_is_an_ion_by_openms_arithmetic(activation, series):
+    radical_da = pyopenms.EmpiricalFormula("H").getMonoWeight() * (activation == "ETD")
     a, b, linker = "AGKDFVSTLR", "WEYKNHAR", LINKERS["DSSO"]
     design = Design(linker=linker, instrument=replace(CLEAN, activation=activation))
     chains = [pyopenms.AASequence.fromString(peptide) for peptide in (a, b)]
@@ -57,7 +58,9 @@ def test_every_peak_is_an_ion_by_openms_arithmetic(activation, series):
         masses += list(chain.getMonoWeight() + loads)
         for bond in range(1, chain.size()):
             masses += list(chain.getPrefix(bond).getMonoWeight(n_side, 0) + loads * (bond >= site))
-            masses += list(chain.getSuffix(chain.size() - bond).getMonoWeight(c_side, 0) + loads * (bond < site))
+            masses += list(
+                chain.getSuffix(chain.size() - bond).getMonoWeight(c_side, 0) + radical_da + loads * (bond < site)
+            )
     ions = np.array(
         [(m - loss) / z + 1.007276 for m in masses for loss in (0, 18.010565, 17.026549) for z in range(1, 6)]
     )

@@ -4,12 +4,25 @@ from dataclasses import dataclass
 
 N_TERM = "N-term"
 C_TERM = "C-term"
+PEPTIDE_N_TERM = "peptide-N-term"
+PEPTIDE_C_TERM = "peptide-C-term"
 ANY_RESIDUE = "any"
+
+TERMINAL_SITES = {
+    N_TERM: "Protein N-term",
+    C_TERM: "Protein C-term",
+    PEPTIDE_N_TERM: "N-term",
+    PEPTIDE_C_TERM: "C-term",
+}
+"""Each terminal site as a modification's terminus. Unimod's plain `N-term` is the peptide's, a linker's is not."""
 
 
 @dataclass(frozen=True)
 class LinkerEnd:
-    """One reactive group. A site is a residue letter, `N-term` or `C-term` (of the protein), or `any`."""
+    """One reactive group.
+
+    A site is a residue letter, `N-term` or `C-term` (of the protein), `peptide-N-term`, `peptide-C-term` or `any`.
+    """
 
     sites: tuple[str, ...]
     side_sites: tuple[str, ...] = ()

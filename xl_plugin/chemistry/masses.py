@@ -1,6 +1,7 @@
 """Monoisotopic masses, computed from formulas. Importing this loads no pyOpenMS, so `--help` stays quick."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 from typing import overload
 
@@ -19,15 +20,43 @@ ELEMENTS_DA = {
     "P": 30.97376199842,
     "S": 31.9720711744,
     "Se": 79.9165218,
+    "F": 18.99840316273,
+    "Cl": 34.968852682,
+    "Br": 78.9183376,
+    "I": 126.9044719,
+    "Si": 27.97692653465,
+    "Na": 22.989769282,
+    "K": 38.9637064864,
+    "Mg": 23.985041697,
+    "Ca": 39.962590863,
+    "2H": 2.01410177812,
+    "13C": 13.00335483507,
+    "15N": 15.00010889888,
+    "18O": 17.99915961286,
 }
+
+_COUNT = r"-?[0-9]{1,6}"
+_ATOMS = re.compile(
+    rf"(\d*[A-Z][a-z]?)\(({_COUNT})\)(?!\S)"  # As Unimod writes them: H(2) 13C(6)
+    rf"|\[(\d+[A-Z][a-z]?)({_COUNT})?\]"  # As ProForma writes isotopes: [13C6]
+    rf"|([A-Z][a-z]?)({_COUNT})?"
+)
+
+
+def formula_atoms(formula: str) -> Counter[str]:
+    """How many of each element or isotope a formula has."""
+    atoms: Counter[str] = Counter()
+    for groups in _ATOMS.findall(formula):
+        element, count, *_ = *filter(None, groups), 1
+        atoms[element] += int(count)
+    if _ATOMS.sub("", formula).strip() or atoms.keys() - ELEMENTS_DA.keys():
+        raise ValueError(f"{formula!r} is not a formula of {', '.join(ELEMENTS_DA)}")
+    return atoms
 
 
 def formula_mass_da(formula: str) -> float:
-    """The mass of a formula such as `C8H10O2` or `H-2O-1`. D is deuterium."""
-    if not re.fullmatch(r"([A-Z][a-z]?(-?\d+)?)*", formula):
-        raise ValueError(f"{formula!r} is not a formula")
-    atoms = re.findall(r"([A-Z][a-z]?)(-?\d+)?", formula)
-    return sum((ELEMENTS_DA[element] * int(count or 1) for element, count in atoms), 0.0)
+    """The mass of a formula such as `C8H10O2`, `H-2O-1`, `[13C6]H6O2` or `H(6) 13C(6) O(2)`. D is deuterium."""
+    return sum((ELEMENTS_DA[element] * count for element, count in formula_atoms(formula).items()), 0.0)
 
 
 WATER_DA = formula_mass_da("H2O")
@@ -38,8 +67,10 @@ _RESIDUE_FORMULAS = (
     "D:C4H5NO3 Q:C5H8N2O2 K:C6H12N2O E:C5H7NO3 M:C5H9NOS H:C6H7N3O F:C9H9NO R:C6H12N4O Y:C9H9NO2 W:C11H10N2O "
     "U:C3H5NOSe O:C12H19N3O2"
 )
-RESIDUES_DA = {entry[0]: formula_mass_da(entry[2:]) for entry in _RESIDUE_FORMULAS.split()}
-"""B, X and Z have no one mass, so peptides that hold them are not searched."""
+RESIDUE_FORMULAS = {entry[0]: entry[2:] for entry in _RESIDUE_FORMULAS.split()}
+RESIDUES_DA = {letter: formula_mass_da(formula) for letter, formula in RESIDUE_FORMULAS.items()}
+MASSLESS_LETTERS = "BXZ"
+"""These have no one mass, so peptides that hold them are searched only if the user gives one."""
 
 N_TERMINAL_SERIES = "abc"
 SERIES_SHIFT_DA = {

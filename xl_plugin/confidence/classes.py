@@ -6,18 +6,28 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from xl_plugin.chemistry.labels import HEAVY, LIGHT
 from xl_plugin.columns import LIST_SEPARATOR
 from xl_plugin.compiled.arrays import Bools
+from xl_plugin.confidence.twins import spelled_as_linked
 from xl_plugin.database.protein import Protein
 from xl_plugin.null_table import INTER, INTRA, SELF
 
 
 def classify(matches: pd.DataFrame, proteins: Mapping[str, Protein]) -> pd.DataFrame:
-    """A copy of the table with `decoys`, `fdr_class` and `homo_oligomer`. A protein and its decoy share a class."""
+    """A copy of the table with `decoys`, `fdr_class`, `homo_oligomer` and `contaminant`.
+
+    A protein and its decoy share a class. A link within a protein is spelled as in that protein.
+    """
+    matches = spelled_as_linked(matches, proteins)
 
     @cache
     def origins(accessions: str) -> frozenset[str]:
         return frozenset(proteins[name].decoy_of or name for name in accessions.split(LIST_SEPARATOR))
+
+    @cache
+    def is_contaminant(accessions: str) -> bool:
+        return bool(accessions) and all(proteins[name].contaminant for name in accessions.split(LIST_SEPARATOR))
 
     def fdr_class(link_type: str, peptide_a: str, peptide_b: str, proteins_a: str, proteins_b: str) -> str:
         if link_type != "cross-link":
@@ -28,15 +38,20 @@ def classify(matches: pd.DataFrame, proteins: Mapping[str, Protein]) -> pd.DataF
 
     columns = (matches[name].tolist() for name in ("type", "peptide_a", "peptide_b", "proteins_a", "proteins_b"))
     second_decoy = matches["decoy_b"] & (matches["peptide_b"] != "")
+    a, b = (np.array(list(map(is_contaminant, matches[f"proteins_{side}"].tolist())), bool) for side in "ab")
     return matches.assign(
         decoys=matches["decoy_a"].astype("int64") + second_decoy.astype("int64"),
         fdr_class=pd.Series(list(map(fdr_class, *columns)), matches.index, dtype="str"),
-        homo_oligomer=needs_two_copies(matches),
+        homo_oligomer=needs_two_copies,
+        contaminant=a | b,
     )
 
 
 def needs_two_copies(matches: pd.DataFrame) -> Bools:
-    """For each match, whether it links peptides that share a protein, and overlap wherever they do."""
+    """For each classed match, whether it links peptides of one protein that cannot come from one molecule.
+
+    That is so if they overlap in every protein that they share, or if one is light and the other heavy.
+    """
 
     @cache
     def stretches(peptide: str, accessions: str, starts: str) -> list[tuple[str, int, int]]:
@@ -50,4 +65,6 @@ def needs_two_copies(matches: pd.DataFrame) -> Bools:
     stems, flags = ("peptide", "proteins", "starts"), np.zeros(len(matches), bool)
     sides = (map(stretches, *(matches[f"{stem}_{side}"][is_link].tolist() for stem in stems)) for side in "ab")
     flags[is_link] = list(map(always_overlap, *sides))
-    return flags
+    a, b = matches["label_a"], matches["label_b"]
+    is_mixed = ((a == LIGHT) & (b == HEAVY)) | ((a == HEAVY) & (b == LIGHT))
+    return flags | (is_mixed & matches["fdr_class"].isin((INTRA, SELF))).to_numpy()

@@ -4,9 +4,11 @@ from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
+from xl_plugin.database.contaminants import read_contaminants
 from xl_plugin.database.decoy_sequences import decoy_sequences
 from xl_plugin.database.decoy_tags import DecoyTag, find_decoys
 from xl_plugin.database.fasta import read_fasta, safe_accession
+from xl_plugin.database.massless import note_massless_letters
 from xl_plugin.database.protein import Protein, ProteinDatabase
 from xl_plugin.errors import InputEmptyError, SettingsError
 from xl_plugin.files.text import StrPath
@@ -16,7 +18,11 @@ _STAND_IN_LENGTH_SHARE = 0.1
 
 
 def load_database(
-    paths: Sequence[StrPath], settings: Settings, notes: list[str], decoy_paths: Sequence[StrPath] = ()
+    paths: Sequence[StrPath],
+    settings: Settings,
+    notes: list[str],
+    decoy_paths: Sequence[StrPath] = (),
+    contaminant_paths: Sequence[StrPath] = (),
 ) -> ProteinDatabase:
     """Every entry of `decoy_paths` is a decoy, tagged or not. What the user should know is added to `notes`."""
     configured = DecoyTag(settings.decoy_string, settings.decoy_prefix)
@@ -25,9 +31,10 @@ def load_database(
             f"-decoy_string cannot be {configured.text!r}. Give a tag without spaces, commas or semicolons."
         )
     entries, declared = read_fasta(paths, notes), read_fasta(decoy_paths, notes)
+    entries += read_contaminants(contaminant_paths, entries, notes)
     untagged, tag = find_decoys({protein.accession for protein in entries + declared}, configured)
     targets = [protein for protein in entries if protein.accession not in untagged]
-    if not targets:
+    if all(protein.contaminant for protein in targets):
         raise InputEmptyError(
             f"{', '.join(map(str, paths))}: every protein has a decoy tag, such as {tag.text!r}. "
             "Add the targets, or correct -decoy_string."
@@ -36,6 +43,7 @@ def load_database(
         notes.append(
             f"The database has decoys tagged {tag.text!r}, so that tag is used in place of {configured.text!r}."
         )
+    note_massless_letters(targets, settings, notes)
 
     supplied = [protein for protein in entries if protein.accession in untagged] + declared
     ready = _by_target(targets, supplied, untagged)
@@ -54,7 +62,8 @@ def load_database(
         for target in targets:
             own = ready[target.accession]
             description, sequence = (own[copy].description, own[copy].sequence) if copy < len(own) else ("", next(made))
-            decoys.append(Protein(tag.decoy_accession(target.accession, copy), description, sequence, target.accession))
+            accession = tag.decoy_accession(target.accession, copy)
+            decoys.append(Protein(accession, description, sequence, target.accession, target.contaminant))
     return ProteinDatabase((*targets, *decoys), float(ratio), tag.text, tag.prefix)
 
 

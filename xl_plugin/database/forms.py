@@ -9,11 +9,11 @@ from xl_plugin.compiled.jit import int64, small
 from xl_plugin.compiled.vectors import prefetch
 from xl_plugin.database.digestion import PROTEIN_C_TERM, PROTEIN_N_TERM, Proteome
 
-SLOTS = N_TERM_SLOT, PROTEIN_N_TERM_SLOT, C_TERM_SLOT, PROTEIN_C_TERM_SLOT, RESIDUE_SLOT = range(5)
-"""Where on a residue a modification can sit."""
+SLOTS = N_TERM_SLOT, PROTEIN_N_TERM_SLOT, C_TERM_SLOT, PROTEIN_C_TERM_SLOT, RESIDUE_SLOT, LABEL_SLOT = range(6)
+"""Where on a residue a modification can sit. An isotope label has a slot of its own, so that nothing displaces it."""
 
-CARRIES_MONO_LINK = 16
-"""A flag of a form, beside those of its peptide."""
+CARRIES_MONO_LINK, IS_HEAVY = 16, 32
+"""Flags of a form, beside those of its peptide. A heavy form has the `peptide:label` on all its residues."""
 
 PENALTY_NATS = 0.5
 """A penalty is a negative log prior in steps of this size. It says how much rarer than a plain peptide a form is."""
@@ -27,7 +27,7 @@ class Chemistry(NamedTuple):
     """Modifications are numbered from 1; 0 is none. Letters index the last axis."""
 
     residue_masses_da: Floats
-    """With the fixed side-chain modifications."""
+    """With the fixed side-chain modifications and labels."""
     modification_masses_da: Floats
     fixed: Ints
     """[slot, letter]: the modification."""
@@ -37,6 +37,10 @@ class Chemistry(NamedTuple):
     """Modifications from this number on are mono-links."""
     cuts_after: Bools
     cuts_before: Bools
+    is_label: Bools
+    """By modification."""
+    heavy: Ints
+    """By letter: the label that it has in a heavy form."""
 
 
 class Forms(NamedTuple):
@@ -80,6 +84,13 @@ def slot_of(place: int, length: int, flags: int) -> int:
 
 
 @small
+def variable_shift_da(chemistry: Chemistry, modification: int, slot: int, letter: int) -> float:
+    """What a variable modification or mono-link adds in place of the fixed one."""
+    replaced = chemistry.fixed[LABEL_SLOT if chemistry.is_label[modification] else slot, letter]
+    return chemistry.modification_masses_da[modification] - chemistry.modification_masses_da[replaced]
+
+
+@small
 def write_residue_masses(index: PeptideIndex, form: int, masses_da: Floats) -> int:
     """Write the mass of each residue, terminal modifications included, and return the length."""
     forms, chemistry, residues = index.forms, index.chemistry, index.proteome.residues
@@ -87,6 +98,8 @@ def write_residue_masses(index: PeptideIndex, form: int, masses_da: Floats) -> i
     for position in range(length):
         masses_da[position] = chemistry.residue_masses_da[residues[np.uint64(start + position)]]
     shifts_da = chemistry.modification_masses_da
+    for position in range(length if flags & IS_HEAVY else 0):
+        masses_da[position] += shifts_da[chemistry.heavy[residues[np.uint64(start + position)]]]
     masses_da[0] += shifts_da[chemistry.fixed[slot_of(0, length, flags), residues[start]]]
     last = length - 1
     masses_da[last] += shifts_da[chemistry.fixed[slot_of(length + 1, length, flags), residues[start + last]]]
@@ -94,8 +107,8 @@ def write_residue_masses(index: PeptideIndex, form: int, masses_da: Floats) -> i
         place, modification = divmod(int64(forms.modifications[form, column]), 256)
         if modification:
             position = min(max(place, 1), length) - 1
-            replaced = chemistry.fixed[slot_of(place, length, flags), residues[start + position]]
-            masses_da[position] += shifts_da[modification] - shifts_da[replaced]
+            slot = slot_of(place, length, flags)
+            masses_da[position] += variable_shift_da(chemistry, modification, slot, residues[start + position])
     return length
 
 

@@ -1,4 +1,4 @@
-"""Lists the forms of each peptide: every allowed set of variable modifications and mono-links."""
+"""Lists the forms of each peptide: every allowed set of variable modifications and mono-links, light and heavy."""
 
 import numpy as np
 
@@ -7,11 +7,24 @@ from xl_plugin.compiled.arrays import Bools, Ints
 from xl_plugin.compiled.bisection import Window
 from xl_plugin.compiled.jit import int64, kernel, small
 from xl_plugin.database.digestion import MAX_LENGTH, SPECIFIC
-from xl_plugin.database.forms import CARRIES_MONO_LINK, MAX_PENALTY, RESIDUE_SLOT, PeptideIndex, fetch_residues, slot_of
+from xl_plugin.database.forms import (
+    CARRIES_MONO_LINK,
+    IS_HEAVY,
+    LABEL_SLOT,
+    MAX_PENALTY,
+    RESIDUE_SLOT,
+    PeptideIndex,
+    fetch_residues,
+    slot_of,
+    variable_shift_da,
+)
 from xl_plugin.database.sites import UNLINKED_SITE, blocks_a_cut, was_cut
 
 _Peptide = tuple[int, int, int]
 """Its start in the proteome, its length and its flags."""
+
+_LABEL_MARK = 1 << 16
+"""An option is place * 256 + modification. This is added to a label, which may share its place with another option."""
 
 
 @small
@@ -23,6 +36,12 @@ def _list_options(index: PeptideIndex, peptide: _Peptide, notable: Bools, option
         if 0 < place <= length and not notable[letter]:
             continue
         slot = slot_of(place, length, flags)
+        for choice in range(chemistry.variable.shape[2] if slot == RESIDUE_SLOT else 0):
+            label = chemistry.variable[LABEL_SLOT, letter, choice]
+            if not label:
+                break
+            options[count] = _LABEL_MARK + place * 256 + label
+            count += 1
         linkable = False
         for end in range(len(index.site_kinds)):
             linkable |= 0 < index.site_kinds[end, slot, letter] < UNLINKED_SITE
@@ -54,13 +73,20 @@ def _plain_form(index: PeptideIndex, peptide: _Peptide) -> tuple[float, int]:
 
 
 @small
+def _heavy_shift_da(index: PeptideIndex, peptide: _Peptide) -> float:
+    (start, length, _), chemistry, shift_da = peptide, index.chemistry, 0.0
+    for position in range(start, start + length):
+        shift_da += chemistry.modification_masses_da[chemistry.heavy[index.proteome.residues[np.uint64(position)]]]
+    return shift_da
+
+
+@small
 def _option_effect(index: PeptideIndex, peptide: _Peptide, option: int) -> tuple[float, int, int]:
     """What a modification adds to a form's mass, to its penalty and to its number of mono-links."""
     (start, length, flags), chemistry, tuning = peptide, index.chemistry, index.tuning
-    place, modification = divmod(option, 256)
+    place, modification = divmod(option & ~_LABEL_MARK, 256)
     letter = index.proteome.residues[start + min(max(place, 1), length) - 1]
-    replaced = chemistry.fixed[slot_of(place, length, flags), letter]
-    shift_da = chemistry.modification_masses_da[modification] - chemistry.modification_masses_da[replaced]
+    shift_da = variable_shift_da(chemistry, modification, slot_of(place, length, flags), letter)
     if modification < chemistry.first_mono_link:
         return shift_da, tuning.modification, 0
     explains_a_missed_cut = blocks_a_cut(index.proteome, chemistry, start, place, length)
@@ -88,15 +114,17 @@ def list_forms(
 ) -> int:
     """Count the forms of the given peptides, and write as many as `index.forms` has room for, not yet sorted."""
     forms, variable, count = index.forms, index.chemistry.variable, 0
-    options, chosen = np.empty((MAX_LENGTH + 2) * variable.shape[2], np.int64), np.empty(max_variable + 2, np.int64)
+    options = np.empty(2 * (MAX_LENGTH + 2) * variable.shape[2], np.int64)
+    chosen, is_labelled = np.empty(max_variable + 2, np.int64), index.chemistry.heavy.any()
     # Most residues can be neither modified nor linked.
-    notable = variable[RESIDUE_SLOT, :, 0] != 0
+    notable = (variable[RESIDUE_SLOT, :, 0] != 0) | (variable[LABEL_SLOT, :, 0] != 0)
     for end in range(len(index.site_kinds)):
         notable |= index.site_kinds[end, RESIDUE_SLOT] != 0
     for number in range(len(starts)):
         fetch_residues(index.proteome, starts[min(number + 8, len(starts) - 1)])
         peptide = (int64(starts[number]), int64(lengths[number]), int64(flags[number]))
         plain_da, plain_penalty = _plain_form(index, peptide)
+        heavy_da = _heavy_shift_da(index, peptide) if is_labelled else 0.0
         (option_count, sites), size = _list_options(index, peptide, notable, options), 0
         while True:
             mass_da, penalty, mono_links = plain_da, plain_penalty, 0
@@ -105,13 +133,16 @@ def list_forms(
                 mass_da, penalty, mono_links = mass_da + effect[0], penalty + effect[1], mono_links + effect[2]
             # A mono-link needs a second site, which is left for the link.
             allowed = size - mono_links <= max_variable and mono_links <= (1 if sites > 1 else 0)
-            if allowed and mass_range_da[0] <= mass_da <= mass_range_da[1]:
+            # A peptide with no residue that takes the label has no heavy form.
+            for heavy in range((2 if heavy_da else 1) if allowed else 0):
+                if not mass_range_da[0] <= mass_da + heavy * heavy_da <= mass_range_da[1]:
+                    continue
                 if count < len(forms.masses_da):
-                    forms.masses_da[count], forms.peptides[count] = mass_da, number
-                    forms.flags[count] = flags[number] | (CARRIES_MONO_LINK if mono_links else 0)
+                    forms.masses_da[count], forms.peptides[count] = mass_da + heavy * heavy_da, number
+                    forms.flags[count] = flags[number] | CARRIES_MONO_LINK * mono_links | IS_HEAVY * heavy
                     forms.penalties[count] = min(penalty, MAX_PENALTY)
                     for level in range(size):
-                        forms.modifications[count, level] = options[chosen[level]]
+                        forms.modifications[count, level] = options[chosen[level]] & ~_LABEL_MARK
                 count += 1
             size = _next_set(options, option_count, chosen, size, allowed and size <= max_variable)
             if not size:

@@ -12,6 +12,8 @@ class Protein:
     """Upper-case letters only."""
     decoy_of: str | None = None
     """For a decoy, the accession without its tag; None for a target."""
+    contaminant: bool = False
+    """Whether it comes from a file of contaminants, or is the decoy of such a protein."""
 
     @property
     def gene(self) -> str:

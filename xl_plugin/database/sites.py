@@ -38,7 +38,8 @@ def _add_site(index: PeptideIndex, form: int, place: int, kind: int, penalties: 
     if was_cut(chemistry, proteome.residues[start + position], place, length, forms.flags[form]):
         return False
     for column in range(0 if kind == UNLINKED_SITE else forms.modifications.shape[1]):
-        if forms.modifications[form, column] and forms.modifications[form, column] >> 8 == place:
+        code = forms.modifications[form, column]
+        if code and code >> 8 == place and not chemistry.is_label[code & 255]:
             return False
     penalty = int64(forms.penalties[form]) + (index.tuning.side_site if kind == SIDE_SITE else 0)
     penalty -= index.tuning.missed_cleavage * blocks_a_cut(proteome, chemistry, start, place, length)

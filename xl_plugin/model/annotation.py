@@ -5,12 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from xl_plugin.chemistry.crosslinker import ANY_RESIDUE
-from xl_plugin.chemistry.masses import RESIDUES_DA, WATER_DA
-from xl_plugin.chemistry.modifications import parse_modifications
+from xl_plugin.chemistry.crosslinker import ANY_RESIDUE, C_TERM, N_TERM, PEPTIDE_C_TERM, PEPTIDE_N_TERM
+from xl_plugin.chemistry.masses import WATER_DA
+from xl_plugin.chemistry.modifications import modified_residues_da, parse_modifications
 from xl_plugin.chemistry.products import Anchor, Product
+from xl_plugin.database.digestion import MAX_LENGTH
 from xl_plugin.model.ion_model import Observation
 from xl_plugin.model.ions import ChainLayout, count_bases, ions_at, list_ions, new_ion_list
+
+
+def can_fragment(match: Mapping[str, Any], suffix: str) -> bool:
+    """Whether a chain fits the kernels and each residue has a mass. Another engine may report one that does not."""
+    peptide, placed = match[f"peptide_{suffix}"], parse_modifications(match[f"modifications_{suffix}"])
+    return len(peptide) <= MAX_LENGTH and bool(modified_residues_da(peptide, placed).all())
 
 
 def match_ions(observation: Observation, match: Mapping[str, Any], products: Sequence[Product]) -> list[np.ndarray]:
@@ -28,9 +35,9 @@ def match_ions(observation: Observation, match: Mapping[str, Any], products: Seq
     ]
     anchors, listed, by_chain = stub_anchors(products, match["type"], match["linker"], held), new_ion_list(True), []
     for suffix, anchor in zip(suffixes, anchors, strict=False):
-        masses_da = np.array([RESIDUES_DA[letter] for letter in match[f"peptide_{suffix}"]])
-        for place, _, mass_da in parse_modifications(match[f"modifications_{suffix}"]):
-            masses_da[min(max(place, 1), len(masses_da)) - 1] += mass_da
+        masses_da = modified_residues_da(
+            match[f"peptide_{suffix}"], parse_modifications(match[f"modifications_{suffix}"])
+        )
         ends = "ab" if match["type"] == "loop-link" else suffix
         sites = [int(match[f"site_{end}"]) - 1 for end in ends] if is_linked else [0]
         total_da = float(match["calculated_mass_da"] if is_linked else masses_da.sum() + WATER_DA)
@@ -47,7 +54,8 @@ def stub_anchors(products: Sequence[Product], link_type: str, linker: str, sites
     """The ends of the linker that hold these residues or termini, where they can leave stubs."""
 
     def binds(anchor: Anchor, site: str) -> bool:
-        return bool({site, ANY_RESIDUE} & {*anchor.sites, *anchor.side_sites})
+        wider = {N_TERM: PEPTIDE_N_TERM, C_TERM: PEPTIDE_C_TERM}.get(site, site)
+        return bool({site, wider, ANY_RESIDUE} & {*anchor.sites, *anchor.side_sites})
 
     for product in products if link_type in ("cross-link", "mono-link") else ():
         if (product.type, product.linker) == (link_type, linker):

@@ -8,7 +8,7 @@ seventy columns would treble the file. A spectrum's best hit carries its rows of
 import json
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -33,6 +33,8 @@ _SPECTRUM = ["run", "index"]
 _LATER_COLUMNS: dict[str, Callable[[pd.DataFrame], Any]] = {
     "homo_oligomer": needs_two_copies,
     "least_pep": lambda matches: 0.0,
+    **dict.fromkeys(("label_a", "label_b"), lambda matches: pd.Series("", matches.index, dtype="str")),
+    "contaminant": lambda matches: False,
 }
 """Columns that release 0.1.0 did not write, and how they follow from the others."""
 
@@ -47,6 +49,7 @@ def describe(result: SearchResult) -> str:
                 vars(run) | {"skipped": dict(run.skipped), "calibration": dict(run.calibration)} for run in result.runs
             ],
             "database_paths": result.database_paths,
+            "contaminants": [protein.accession for protein in result.proteins.values() if protein.contaminant],
             "decoy_ratio": result.decoy_ratio,
             "score_name": result.score_name,
             "warnings": result.warnings,
@@ -76,9 +79,14 @@ def packed_null(null: pd.DataFrame) -> dict[tuple[str, int], str]:
     return {spectrum: _ROW_SEPARATOR.join(own) for spectrum, own in rows.items()}
 
 
-def restore(description: str, rows: list[str], null_rows: list[str], proteins: Mapping[str, Protein]) -> SearchResult:
-    """The inverse of `describe`, `packed_rows` and `packed_null`. Each row has a text in `null_rows`, if an empty one."""
+def restore(description: str, rows: list[str], null_rows: list[str], proteins: dict[str, Protein]) -> SearchResult:
+    """The inverse of `describe`, `packed_rows` and `packed_null`. Each row has a text in `null_rows`, if an empty one.
+
+    It marks the contaminants in `proteins`, which the result keeps.
+    """
     stored = json.loads(description.replace("'", '"'))
+    for accession in proteins.keys() & stored.get("contaminants", ()):
+        proteins[accession] = replace(proteins[accession], contaminant=True)
     settings = {key: tuple(value) if isinstance(value, list) else value for key, value in stored["settings"].items()}
     matches = _completed(_unpacked(rows, stored["columns"], MATCH_COLUMNS))
     return SearchResult(

@@ -7,7 +7,9 @@ from functools import cache, lru_cache
 from typing import Any, TextIO
 
 from xl_plugin.chemistry.crosslinker import C_TERM, N_TERM
-from xl_plugin.chemistry.modifications import look_up
+from xl_plugin.chemistry.enzymes import openms_enzyme
+from xl_plugin.chemistry.modifications import Modification
+from xl_plugin.chemistry.residues import recorded_modifications
 from xl_plugin.columns import LIST_SEPARATOR
 from xl_plugin.results import idxml_record
 from xl_plugin.results.cells import batches, records
@@ -55,19 +57,20 @@ def _item(text: str) -> str:
 def _search_parameters(result: SearchResult) -> Iterator[str]:
     settings, linker = result.settings, result.linkers[0]
     charges = range(settings.precursor_min_charge, settings.precursor_max_charge + 1)
+    enzyme = openms_enzyme(settings.peptide_enzyme) or "unknown_enzyme"
     yield (
         f'<SearchParameters id="SP_0" db="{",".join(map(_item, result.database_paths))}" db_version="" taxonomy="" '
         f'mass_type="monoisotopic" charges="{",".join(map(str, charges))}" '
-        f'enzyme="{escape_for_openms(settings.peptide_enzyme.lower())}" '
+        f'enzyme="{escape_for_openms(enzyme.lower())}" '
         f'missed_cleavages="{settings.peptide_missed_cleavages}" '
         f'precursor_peak_tolerance="{settings.precursor_mass_tolerance}" '
         f'precursor_peak_tolerance_ppm="{str(settings.precursor_mass_tolerance_unit == "ppm").lower()}" '
         f'peak_mass_tolerance="{settings.fragment_mass_tolerance}" '
         f'peak_mass_tolerance_ppm="{str(settings.fragment_mass_tolerance_unit == "ppm").lower()}">\n'
     )
-    for tag, spellings in (("Fixed", settings.modifications_fixed), ("Variable", settings.modifications_variable)):
-        for spelling in spellings:
-            yield from (f'<{tag}Modification name="{escape_for_openms(name)}"/>\n' for name in _openms_names(spelling))
+    for is_fixed, modification in recorded_modifications(settings):
+        tag = "FixedModification" if is_fixed else "VariableModification"
+        yield from (f'<{tag} name="{escape_for_openms(name)}"/>\n' for name in _openms_names(modification))
     yield _parameter("decoy_string", settings.decoy_string)
     yield _parameter("decoy_prefix", int(settings.decoy_prefix))
     yield _parameter("cross_link:name", linker.name)
@@ -79,9 +82,8 @@ def _search_parameters(result: SearchResult) -> Iterator[str]:
     yield "</SearchParameters>\n"
 
 
-def _openms_names(spelling: str) -> list[str]:
+def _openms_names(found: Modification) -> list[str]:
     """OpenMS looks these up, one site a name, and stops at a plain mass."""
-    found = look_up(spelling)
     sites = [f"{found.terminus} {residue}".strip() for residue in found.residues or [""]]
     return [f"{found.name} ({site})" for site in sites if found.name]
 

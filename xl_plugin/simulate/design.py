@@ -67,6 +67,9 @@ class Design:
     oxidised_share: float = 0.1
     mono_link_on_chain_share: float = 0.0
     """How often a cross-linked chain with a free site carries a mono-link there."""
+    label: str = ""
+    """As `-peptide:label` takes it. Each chain is heavy by its own chance, so light, mixed and heavy pairs arise."""
+    heavy_share: float = 0.5
     quality: tuple[float, float] = (0.35, 1.0)
     """Range of the chance that a favoured ion of the better chain is seen."""
     weaker_chain: tuple[float, float] = (0.4, 1.0)

@@ -36,12 +36,13 @@ def write_mgf(spectra: Iterable[Spectrum], path: Path) -> None:
 def write_mzml(spectra: Iterable[Spectrum], path: Path) -> None:
     import pyopenms
 
+    # It moved into Precursor after pyOpenMS 3.3.
+    methods = getattr(pyopenms.Precursor, "ActivationMethod", None) or pyopenms.ActivationMethod
     run = pyopenms.MSExperiment()
     for spectrum in spectra:
         precursor = pyopenms.Precursor()
         precursor.setMZ(spectrum.precursor_mz)
         precursor.setCharge(spectrum.charges[0])
-        methods = pyopenms.Precursor.ActivationMethod
         precursor.setActivationMethods({getattr(methods, name) for name in _OPENMS_ACTIVATIONS[spectrum.activation]})
         scan = pyopenms.MSSpectrum()
         scan.setMSLevel(2)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xl_plugin.chemistry.crosslinker import LinkerEnd
+from xl_plugin.chemistry.labels import HEAVY, heavy_labels
 from xl_plugin.chemistry.masses import AMMONIA_DA, ISOTOPE_STEP_DA, PROTON_DA, RESIDUES_DA, WATER_DA, formula_mass_da
 from xl_plugin.compiled.arrays import Floats, Ints
 from xl_plugin.simulate.design import Design
@@ -78,7 +79,8 @@ class Spectrometer:
     def _residues_da(self, chain: SimulatedChain, end: LinkerEnd, crossed: bool) -> Floats:
         design, random = self._design, self._random
         taken = {site.position - chain.start for site in chain.sites if not site.terminus}
-        masses = [RESIDUES_DA[letter] for letter in chain.peptide]
+        shifts_da = {label.residues: label.mass_da for label in heavy_labels(design.label) if chain.label == HEAVY}
+        masses = [RESIDUES_DA[letter] + shifts_da.get(letter, 0.0) for letter in chain.peptide]
         oxidations_left = 2
         mono_link = crossed and end.mono_link_masses_da and random.random() < design.mono_link_on_chain_share
         for place, letter in enumerate(chain.peptide):

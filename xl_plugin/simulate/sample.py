@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xl_plugin.chemistry.crosslinker import ANY_RESIDUE, C_TERM, N_TERM, LinkerEnd
+from xl_plugin.chemistry.labels import HEAVY, LIGHT, heavy_labels
 from xl_plugin.database.protein import Protein
 from xl_plugin.simulate.design import Design
 
@@ -35,6 +36,8 @@ class SimulatedChain(NamedTuple):
     start: int
     """The position of its first residue in the protein."""
     sites: tuple[Site, ...] = ()
+    label: str = ""
+    """As in the match table."""
 
 
 class Analyte(NamedTuple):
@@ -58,6 +61,16 @@ def random_proteins(count: int, seed: int = 1, median_length: int = 400) -> tupl
         Protein(f"SIM{number:05d}", f"Simulated protein {number}", "M" + residues[1:].tobytes().decode())
         for number, residues in enumerate(np.split(letters, np.cumsum(lengths))[:-1], 1)
     )
+
+
+def with_labels(analytes: Sequence[Analyte], design: Design) -> list[Analyte]:
+    random, letters = Random(f"labels {design.seed}"), {label.residues for label in heavy_labels(design.label)}
+
+    def labelled(chain: SimulatedChain) -> SimulatedChain:
+        label = HEAVY if random.random() < design.heavy_share else LIGHT
+        return chain._replace(label=label) if letters & set(chain.peptide) else chain
+
+    return [analyte._replace(chains=tuple(map(labelled, analyte.chains))) for analyte in analytes]
 
 
 class Sample:

@@ -11,7 +11,7 @@ from xl_plugin.database.protein import Protein
 from xl_plugin.simulate import files
 from xl_plugin.simulate.design import Design
 from xl_plugin.simulate.fragments import Spectrometer
-from xl_plugin.simulate.sample import Analyte, Sample, SimulatedChain, Site, random_proteins
+from xl_plugin.simulate.sample import Analyte, Sample, SimulatedChain, Site, random_proteins, with_labels
 from xl_plugin.spectra.spectrum import Spectrum
 
 _CROSS_LINKS = ("intra", "inter", "self")
@@ -39,7 +39,7 @@ class Simulation:
     """A row for each spectrum, with columns named as in the match table.
 
     `type` may also be `half-right` or `unexplainable`. `protein_a` or `protein_b` is empty for a peptide that the
-    database lacks.
+    database lacks. A design with a label adds `label_a` and `label_b`.
     """
 
     def write(self, folder: Path, name: str = "simulated", ending: str = ".mgf") -> tuple[Path, Path, Path]:
@@ -113,7 +113,7 @@ def simulate_pairs(pairs: Iterable[tuple[str, int, str, int]], design: Design | 
 def _measured(design: Design, proteins: Sequence[Protein], analytes: Sequence[Analyte]) -> Simulation:
     spectrometer = Spectrometer(design)
     spectra, rows = [], []
-    for index, analyte in enumerate(analytes):
+    for index, analyte in enumerate(with_labels(analytes, design)):
         mass_da, charge, isotope_error, precursor_mz, mz, intensity = spectrometer.record(analyte)
         scan, rt_seconds = index + 1, round(_GRADIENT_SECONDS * (index + 1) / len(analytes), 2)
         title, activation = f"simulated.{scan}.{scan}.{charge}", design.instrument.activation
@@ -122,9 +122,10 @@ def _measured(design: Design, proteins: Sequence[Protein], analytes: Sequence[An
         )
         measured = {"charge": charge, "calculated_mass_da": mass_da, "isotope_error": isotope_error}
         rows.append({"index": index, "scan": scan} | measured | _truth(analyte))
-    blanks = {name: "" for name, dtype in _TRUTH_COLUMNS.items() if dtype == "str"}
-    truth = pd.DataFrame([blanks | row for row in rows], columns=list(_TRUTH_COLUMNS))
-    return Simulation(tuple(proteins), tuple(spectra), truth.astype(_TRUTH_COLUMNS))
+    dtypes = _TRUTH_COLUMNS | ({"label_a": "str", "label_b": "str"} if design.label else {})
+    blanks = {name: "" for name, dtype in dtypes.items() if dtype == "str"}
+    truth = pd.DataFrame([blanks | row for row in rows], columns=list(dtypes))
+    return Simulation(tuple(proteins), tuple(spectra), truth.astype(dtypes))
 
 
 def _truth(analyte: Analyte) -> dict[str, Any]:
@@ -135,7 +136,7 @@ def _truth(analyte: Analyte) -> dict[str, Any]:
     }
     chains = sorted(analyte.chains, key=lambda chain: -len(chain.peptide))
     for side, chain in zip("ab", chains, strict=False):
-        row |= {f"peptide_{side}": chain.peptide, f"protein_{side}": chain.accession}
+        row |= {f"peptide_{side}": chain.peptide, f"protein_{side}": chain.accession, f"label_{side}": chain.label}
     for side, (chain, site) in zip("ab", ((one, site) for one in chains for site in sorted(one.sites)), strict=False):
         row[f"site_{side}"] = site.position - chain.start + 1
         row |= {f"position_{side}": site.position, f"terminus_{side}": site.terminus}
