@@ -136,5 +136,7 @@ FAMILIES = {
     "side reactions": {"cross_linker_side_reactions": True},
     "several linkers": {"cross_linker_name": ("ADH", "DMTMM")},
     "light and heavy": {"cross_linker_name": ("DSS", "DSS-d12")},
+    "15N": {"peptide_label": "15N"},
+    "SILAC, cleavable": {"peptide_label": "K8R10", "cross_linker_name": ("DSSO",)},
     "non-covalent": {"algorithm_link_types": ("linear", "cross-link", "non-covalent")},
 }

@@ -15,7 +15,7 @@ _KEPT_FOR_CALIBRATION = ("algorithm_link_types", "algorithm_deisotope", "algorit
 
 
 def build_space(method: Method, database: ProteinDatabase, threads: int = 1) -> SearchSpace:
-    peptides = index_peptides(database, method.rules, method.settings, TUNING.peptides)
+    peptides = index_peptides(database, method.rules, method.settings, TUNING.peptides, threads)
     return index_space(method, peptides, TUNING.candidates, threads)
 
 

@@ -42,6 +42,7 @@ def run_search(
     settings: Settings,
     *,
     decoy_database_paths: Sequence[StrPath] = (),
+    contaminant_paths: Sequence[StrPath] = (),
     linear_id_paths: Sequence[StrPath] = (),
     threads: int = 1,
     progress: bool = False,
@@ -57,7 +58,7 @@ def run_search(
     connection = connected(scheduler, wait_seconds) if scheduler else nullcontext()
     with connection as cluster, closing(SpectrumStore()) as store, announce_compiling():
         method = choose_method(settings)
-        database = load_database(database_paths, settings, notes, decoy_database_paths)
+        database = load_database(database_paths, settings, notes, decoy_database_paths, contaminant_paths)
         linear_ids = read_linear_ids(linear_id_paths, spectra_paths, settings, notes)
         runs = read_runs(spectra_paths, linear_ids, settings, store, notes)
         if linear_id_paths and settings.ids_narrow_database:
@@ -72,7 +73,8 @@ def run_search(
                 run.calibration = learn_calibration(run.calibration, settings, measured)
             parts = dict(dispatcher.search({run: run.spectra for run in runs}, for_calibration=False))
     by_run = {run.name: parts[run] for run in runs if parts.get(run)}
-    result = add_confidence(_result(by_run, method, database, runs, (*database_paths, *decoy_database_paths), notes))
+    fasta_paths = (*database_paths, *decoy_database_paths, *contaminant_paths)
+    result = add_confidence(_result(by_run, method, database, runs, fasta_paths, notes))
     return replace(result, warnings=(*result.warnings, *contradictions(result)))
 
 

@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from xl_plugin.chemistry.masses import PROTON_DA, RESIDUES_DA
+from xl_plugin.chemistry.masses import PROTON_DA
 from xl_plugin.chemistry.products import Product
 from xl_plugin.compiled.arrays import Floats, Ints
-from xl_plugin.database.digestion import MAX_LENGTH
 from xl_plugin.database.rules import search_rules
-from xl_plugin.model.annotation import match_ions
+from xl_plugin.model.annotation import can_fragment, match_ions
 from xl_plugin.model.calibration import Calibration
 from xl_plugin.model.observing import calibrated_preparer
 from xl_plugin.report.packing import intensity_steps, mass_steps, pack_columns
@@ -80,7 +79,7 @@ def _columns(
     """One spectrum's share of each column of a block, and its mean fragment error in ppm."""
     prepared = preparer.prepare(spectrum, match["charge"])
     chains = []
-    if len(prepared.mono_mz) and all(_can_fragment(match[f"peptide_{side}"]) for side in "ab"):
+    if len(prepared.mono_mz) and all(can_fragment(match, side) for side in "ab"):
         chains = match_ions(prepared.calibration, match, products)
     ions = {name: np.concatenate([np.empty(0, int), *(chain[name] for chain in chains)]) for name in _READ_FIELDS}
     is_matched = ions["peak"] >= 0
@@ -100,8 +99,3 @@ def _columns(
         *(ions[name] for name in ION_FIELDS),
     ]
     return columns, errors_ppm.mean() if len(errors_ppm) else np.nan
-
-
-def _can_fragment(peptide: str) -> bool:
-    """Another engine may report what ours would not search."""
-    return len(peptide) <= MAX_LENGTH and RESIDUES_DA.keys() >= set(peptide)

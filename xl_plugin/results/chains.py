@@ -73,7 +73,7 @@ def proforma(matches: pd.DataFrame) -> list[str]:
 @lru_cache(maxsize=1 << 16)
 def _tagged(chain: WrittenChain, *link_tags: str) -> str:
     tags = [(place, f"{mass_da:+.6f}") for place, _, mass_da in chain.modifications]
-    parts = ["", *chain.peptide, ""]
+    parts = ["", *chain.peptide.replace("B", "X").replace("Z", "X"), ""]
     for place, tag in (*tags, *zip(chain.link_places, link_tags, strict=False)):
         parts[place] += f"[{tag}]"
     return "-".join(filter(None, (parts[0], "".join(parts[1:-1]), parts[-1])))

@@ -5,8 +5,9 @@ from functools import cache
 from pathlib import PureWindowsPath
 from typing import NamedTuple
 
-from xl_plugin.chemistry.crosslinker import ANY_RESIDUE, C_TERM, N_TERM, Crosslinker
-from xl_plugin.chemistry.modifications import look_up
+from xl_plugin.chemistry.crosslinker import ANY_RESIDUE, TERMINAL_SITES, Crosslinker
+from xl_plugin.chemistry.enzymes import openms_enzyme
+from xl_plugin.chemistry.residues import recorded_modifications
 from xl_plugin.results.escaping import escape_xml
 from xl_plugin.search_result import RunRecord, SearchResult
 from xl_plugin.version import __version__
@@ -117,7 +118,8 @@ def protocol(result: SearchResult) -> Iterator[str]:
     yield from _search_modifications(result)
     yield "</ModificationParams><Enzymes>"
     semi = str(settings.peptide_specificity == "semi").lower()
-    for number, name in enumerate(filter(None, (settings.peptide_enzyme, settings.peptide_second_enzyme))):
+    names = (settings.peptide_enzyme, settings.peptide_second_enzyme, *settings.peptide_more_enzymes)
+    for number, name in enumerate(openms_enzyme(name) or name for name in names if name):
         yield f'<Enzyme id="enzyme_{number}" missedCleavages="{settings.peptide_missed_cleavages}"'
         yield f' semiSpecific="{semi}"><EnzymeName>{_enzyme_term(name)}</EnzymeName></Enzyme>'
     yield "</Enzymes>"
@@ -168,12 +170,11 @@ def _search_modifications(result: SearchResult) -> Iterator[str]:
         residues = "".join(site for site in sites if len(site) == 1)
         if residues or ANY_RESIDUE in sites:
             yield element(False, mass_da, "" if ANY_RESIDUE in sites else residues, "", terms)
-        yield from (element(False, mass_da, "", f"Protein {end}", terms) for end in (N_TERM, C_TERM) if end in sites)
+        yield from (element(False, mass_da, "", end, terms) for site, end in TERMINAL_SITES.items() if site in sites)
 
     settings = result.settings
-    for fixed, spellings in ((True, settings.modifications_fixed), (False, settings.modifications_variable)):
-        for found in map(look_up, spellings):
-            yield element(fixed, found.mass_da, found.residues, found.terminus, modification_term(found.name))
+    for fixed, found in recorded_modifications(settings):
+        yield element(fixed, found.mass_da, found.residues, found.terminus, modification_term(found.name))
     for number, linker in enumerate(result.linkers):
         a, b = (
             end.sites + end.side_sites * settings.cross_linker_side_reactions for end in (linker.end_a, linker.end_b)
