@@ -78,7 +78,7 @@ def index_chains(
     lists = []
     for number, anchor in enumerate(anchors):
         stub_section = stub_sections.get(anchor.stub_masses_da, NO_STUBS)
-        lists.append(_chain_list(peptides, stripe_map, number, stub_section, anchor == Anchor(), threads))
+        lists.append(_chain_list(peptides, stripe_map, number, stub_section, threads))
     most_terms = (2 if stub_sections else 1) * int(peptides.index.forms.lengths.max(initial=1))
     return ChainIndex(stripe_map, stub_sections, tuple(lists), most_terms)
 
@@ -100,12 +100,10 @@ def bond_classes(bond_class: Callable[[str, str], int] | None) -> Ints:
     return classes
 
 
-def _chain_list(
-    peptides: Peptides, stripe_map: StripeMap, anchor: int, stub_section: int, unlinked: bool, threads: int
-) -> ChainList:
+def _chain_list(peptides: Peptides, stripe_map: StripeMap, anchor: int, stub_section: int, threads: int) -> ChainList:
     index = peptides.index
     sizes = np.empty(len(index.forms.starts), np.uint16)
-    measure = partial(programs.measure_programs, index, anchor, stub_section != NO_STUBS, unlinked, sizes)
+    measure = partial(programs.measure_programs, index, anchor, stub_section != NO_STUBS, sizes)
     sites_by_penalty = np.sum(in_parts(threads, len(sizes), measure), axis=0)
     forms = np.flatnonzero(sizes != 0).astype(np.int32)
     program_starts = np.zeros(len(forms) + 1, np.int64)

@@ -24,7 +24,6 @@ from xl_plugin.compiled.jit import int64, kernel, leaf, small
 from xl_plugin.compiled.vectors import RUN, WORD_BYTES
 from xl_plugin.database.digestion import MAX_LENGTH
 from xl_plugin.database.forms import (
-    CARRIES_MONO_LINK,
     MAX_PENALTY,
     PeptideIndex,
     fetch_residues,
@@ -162,17 +161,13 @@ def mark_used_bins(
 
 
 @kernel
-def measure_programs(
-    index: PeptideIndex, end: int, cleavable: bool, plain_only: bool, sizes: Ints, start: int, stop: int
-) -> Ints:
+def measure_programs(index: PeptideIndex, end: int, cleavable: bool, sizes: Ints, start: int, stop: int) -> Ints:
     """Write the program length of a range of forms (0 without a site), and count their sites by penalty."""
     penalties, places = np.empty(MAX_LENGTH, np.uint8), np.empty(MAX_LENGTH, np.uint8)
     counts, stripes_per_bond = np.zeros(PRIOR_STRIPES, np.int64), 2 if cleavable else 1
     for form in range(start, stop):
         fetch_form(index, form + 8)
         sizes[form] = 0
-        if plain_only and index.forms.flags[form] & CARRIES_MONO_LINK:
-            continue
         sites, first, last, length = find_sites(index, form, end, penalties, places), -1, -1, index.forms.lengths[form]
         for position in range(length if sites else 0):
             if penalties[position] != NO_SITE:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from xl_plugin.columns import MATCH_COLUMNS, feature_names
@@ -9,7 +10,7 @@ from xl_plugin.confidence.classes import classify
 from xl_plugin.confidence.fdr import estimate_fdr
 from xl_plugin.confidence.learning import with_learned_scores
 from xl_plugin.confidence.null import least_peps
-from xl_plugin.null_table import LINK_CLASSES
+from xl_plugin.null_table import LINK_CLASSES, NULL_COLUMNS
 from xl_plugin.search_result import SearchResult
 
 _FEW_DECOYS = "Too few decoys"
@@ -17,10 +18,9 @@ _FEW_DECOYS = "Too few decoys"
 
 def add_confidence(result: SearchResult) -> SearchResult:
     """The result with its matches classed and scored, their error rates, and warnings about those."""
-    matches, null = classify(result.matches, result.proteins), result.null
-    result = replace(
-        result, matches=matches.assign(score=matches["search_score"]), null=null.assign(score=null["search_score"])
-    )
+    matches, null = classify(result.matches, result.proteins), result.null.assign(score=result.null["search_score"])
+    null = null[[column.name for column in NULL_COLUMNS] + feature_names(null.columns)]
+    result = replace(result, matches=matches.assign(score=matches["search_score"]), null=null)
     match result.settings.algorithm_rank_by:
         case "model":
             result = with_learned_scores(result)
@@ -29,7 +29,7 @@ def add_confidence(result: SearchResult) -> SearchResult:
             score_name = "-log10 of the E-value"
         case _:
             score_name = f"the {result.settings.algorithm_scorer} scorer's own value"
-    return with_error_rates(result, result.matches.assign(least_pep=0.0), score_name)
+    return with_error_rates(result, result.matches.assign(least_pep=np.nan), score_name)
 
 
 def with_error_rates(result: SearchResult, scored: pd.DataFrame, score_name: str) -> SearchResult:

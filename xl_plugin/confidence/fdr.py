@@ -37,7 +37,11 @@ def estimate_fdr(matches: pd.DataFrame, *, score: str = "score", decoy_ratio: fl
     if "rank" in matches:
         counted &= is_best_match(matches)
     q_values, peps = np.full((2, len(matches)), np.nan)
-    least = matches["least_pep"].to_numpy(float, na_value=0.0) if "least_pep" in matches else np.zeros(len(matches))
+    least = (
+        matches["least_pep"].to_numpy(float, na_value=np.nan)
+        if "least_pep" in matches
+        else np.full(len(matches), np.nan)
+    )
     codes, names = pd.factorize(matches["fdr_class"])
     for code, name in enumerate(names):
         rows = counted & (codes == code)
@@ -67,7 +71,8 @@ class ErrorCounts:
     targets: Floats
     false: Floats
     """How many of the targets at each step are expected to be false."""
-    decoy_ratio: float
+    resolution: float
+    """The errors that one more decoy would add, or one more row of the null where there is one."""
 
     def q_values(self) -> Floats:
         """For each row, the lowest FDR at which it passes."""
@@ -77,9 +82,9 @@ class ErrorCounts:
     def error_probabilities(self) -> Floats:
         """For each row, the false targets gained for each target gained, made to rise as scores fall.
 
-        Part of a decoy is imagined above the best match, since seeing none does not make a match certain.
+        Part of a false match is imagined above the best match, since seeing none does not make a match certain.
         """
-        targets, false = _lower_hull(self.targets, self.false + TUNING.odds.imagined_decoys / self.decoy_ratio)
+        targets, false = _lower_hull(self.targets, self.false + TUNING.odds.imagined_decoys * self.resolution)
         slopes = np.append(np.diff(false) / np.diff(targets), 1)
         # A step with no target of its own belongs with the next target below it.
         reached = self.targets + (np.diff(self.targets, prepend=0) == 0)
@@ -111,13 +116,14 @@ def count_errors(
     else:
         false = (one_decoy + two_decoys) / decoy_ratio
     if least is not None:
-        false = np.maximum(false, running_sum(least * (decoys == 0)))
+        false = np.maximum(false, running_sum(np.nan_to_num(least) * (decoys == 0)))
     if null is not None:
         false = np.maximum(false, null.reaching(-thresholds))
     if doubts is not None:
         # A pair with wrong peptides is false only once.
         false += running_sum(doubts * (decoys == 0)) * np.maximum(1 - false / np.maximum(targets, 1), 0)
-    return ErrorCounts(step, targets, false, decoy_ratio)
+    has_odds = least is not None and not np.isnan(least).all()
+    return ErrorCounts(step, targets, false, 1 / max(decoy_ratio, len(TUNING.candidates.false_mass_steps) * has_odds))
 
 
 def _lower_hull(xs: Floats, ys: Floats) -> Floats:

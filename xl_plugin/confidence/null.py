@@ -3,13 +3,16 @@
 from collections.abc import Collection, Sequence
 
 import numpy as np
+import pandas as pd
 
 from xl_plugin.columns import is_best_match
 from xl_plugin.compiled.arrays import Floats
-from xl_plugin.confidence.fdr import Null, count_errors
+from xl_plugin.confidence.fdr import ODDS_COLUMN, Null, count_errors
 from xl_plugin.model.tuning import TUNING
 from xl_plugin.null_table import LINK_CLASSES
 from xl_plugin.search_result import SearchResult
+
+_DECIMALS = 6
 
 
 def null_weights(result: SearchResult) -> Floats:
@@ -37,10 +40,20 @@ def least_peps(result: SearchResult) -> Floats:
         [run.name for run in result.runs if run.false_masses]
     )
     # The odds rest on priors that fit no one sample. Where a null measures the errors, they only guard against luck.
-    least = np.exp(-np.logaddexp(0, scores + TUNING.odds.prior_slack * has_null.to_numpy()))
+    least = _chance_of_error(scores + TUNING.odds.prior_slack * has_null.to_numpy())
     for name in LINK_CLASSES:
         rows = (is_best_match(matches) & (matches["fdr_class"] == name)).to_numpy()
         # With endless decoys for each target, no decoy counts, and the null is left.
         errors = count_errors(scores[rows], decoys[rows], name, np.inf, null=class_null(result, [name]))
         least[rows] = np.maximum(least[rows], errors.error_probabilities())
-    return least
+    return least.round(_DECIMALS)
+
+
+def least_peps_without_null(matches: pd.DataFrame) -> Floats:
+    """For results that were stored with no null: each match at its own odds, if the search ranked by those."""
+    odds = matches["search_score"].where(matches["search_score"] == matches.get(ODDS_COLUMN, np.nan))
+    return _chance_of_error(matches["score"].where(odds.notna()).to_numpy(float)).round(_DECIMALS)
+
+
+def _chance_of_error(log_odds: Floats) -> Floats:
+    return (1 - np.tanh(log_odds / 2)) / 2

@@ -8,7 +8,7 @@ from xl_plugin.candidates.records import ANY_MASS
 from xl_plugin.candidates.space import ProductTable
 from xl_plugin.compiled.arrays import Floats
 from xl_plugin.compiled.jit import int64, kernel, leaf, small
-from xl_plugin.database.forms import NONE, PeptideIndex
+from xl_plugin.database.forms import IS_HEAVY, NONE, PeptideIndex
 from xl_plugin.model.chain_evidence import Claims, Sites, chain_evidence
 from xl_plugin.model.ion_model import Observation
 from xl_plugin.model.ions import FIRST_LOSS, IonList, belongs, claim_internal_ions, list_ions, new_ion_list
@@ -68,6 +68,10 @@ def _describe_chains(index: PeptideIndex, products: ProductTable, candidate: np.
             peptide = (peptide ^ (_LEUCINE if letter == _ISOLEUCINE else letter)) * _HASH_FACTOR
             peptide ^= peptide >> 29
         candidate.peptides[number] = peptide
+    if candidate.peptides[0] == candidate.peptides[1]:
+        candidate.is_own_copy = (
+            not (index.forms.flags[candidate.forms[0]] ^ index.forms.flags[candidate.forms[1]]) & IS_HEAVY
+        )
     if candidate.false_mass == ANY_MASS:
         candidate.mass_da = candidate.precursor_da
 
@@ -133,7 +137,6 @@ def _share_peaks(observation: Observation, candidate: np.record, lists: _Lists, 
     if chain_count(candidate) == 1:
         return
     stronger = int64(candidate.own_evidence[1] > candidate.own_evidence[0])
-    is_own_copy = candidate.peptides[0] == candidate.peptides[1]
     for number in (stronger, 1 - stronger):
         sites, length = chosen_sites(candidate, number), int64(candidate.lengths[number])
         if number == stronger and candidate.own_evidence[1 - stronger] > 0:
@@ -142,7 +145,7 @@ def _share_peaks(observation: Observation, candidate: np.record, lists: _Lists, 
         added = chain_evidence(lists[number], length, sites, claims, observation.model.tuning)[0]
         candidate.unshared_ions[number] = _count_unshared(lists[number], sites, claims)
         # A second copy lacks the same ions as the first, which must not count twice.
-        candidate.added_evidence[number] = max(added, 0.0) if is_own_copy else added
+        candidate.added_evidence[number] = max(added, 0.0) if candidate.is_own_copy else added
     candidate.evidence = candidate.own_evidence[stronger] + candidate.added_evidence[1 - stronger]
 
 

@@ -21,9 +21,15 @@ def shows_both_chains(candidate: np.record) -> bool:
     """Each peptide of a pair needs an ion of its own. Two copies of one share theirs."""
     if chain_count(candidate) == 1:
         return True
-    if candidate.peptides[0] == candidate.peptides[1]:
+    if candidate.is_own_copy:
         return candidate.bonds[0] + candidate.bonds[1] > 0
     return min(candidate.unshared_ions[0], candidate.unshared_ions[1]) > 0
+
+
+@small
+def _denies_the_link(other: np.record, chosen: np.record) -> bool:
+    """Two peptides that only flew together are a rival to the link between them."""
+    return chain_count(chosen) == 2 and chosen.sites[0] != NONE and other.sites[0] == NONE
 
 
 @small
@@ -49,13 +55,13 @@ def write_odds(chosen: np.record, field: tuple[np.ndarray, np.ndarray], priors: 
             half_known = max(half_known, _half_known(other, chosen, priors))
             if other.false_mass == ANY_MASS:
                 both_known = both_known if same_peptides(chosen, other) else max(both_known, other.log_joint)
-            elif same_peptides(chosen, other):
+            elif same_peptides(chosen, other) and not _denies_the_link(other, chosen):
                 own = np.logaddexp(own, other.log_joint)
             elif other.log_joint > rivals - tuning.negligible_rival:
                 rivals = np.logaddexp(rivals, other.log_joint)
     unknown = np.logaddexp(np.log(priors.tuning.unknown), np.log(priors.tuning.half_known) + half_known)
     unknown -= np.log(priors.tuning.unknown_mass_range_da)
-    if chosen.peptides[0] == chosen.peptides[1]:
+    if chosen.is_own_copy:
         # A second copy borrows no peaks from another peptide, which may just have been isolated with the pair.
         both_known = min(both_known, unknown - np.log(priors.tuning.co_isolated))
     unknown = np.logaddexp(unknown, both_known)

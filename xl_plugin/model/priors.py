@@ -41,10 +41,10 @@ def chain_log_prior(priors: Priors, candidate: np.record, number: int) -> float:
 
 
 @small
-def _partner_prior(priors: Priors, candidate: np.record, is_linked: bool, family_share: float, is_copy: bool) -> float:
+def _partner_prior(priors: Priors, candidate: np.record, family_share: float, is_copy: bool) -> float:
     """The chance of chain b, given chain a. `family_share` is infinite unless they share a protein."""
     tuning = priors.tuning
-    lift = tuning.any_protein_partner + tuning.same_protein_partner / family_share if is_linked else 1.0
+    lift = tuning.any_protein_partner + tuning.same_protein_partner / family_share
     prior = lift * np.exp(chain_log_prior(priors, candidate, 1))
     if is_copy:
         prior += tuning.own_copy_partner * np.exp(-abs(candidate.penalty[1] - candidate.penalty[0]))
@@ -73,5 +73,5 @@ def set_log_joint(candidate: np.record, priors: Priors, products: ProductTable, 
         a, b = families.form_peptides[candidate.forms[0]], families.form_peptides[candidate.forms[1]]
         family_share = shared_family_share(families.origins, a, b)
         candidate.same_protein = family_share < np.inf
-        prior += np.log(_partner_prior(priors, candidate, products.is_linked[candidate.product], family_share, a == b))
+        prior += np.log(_partner_prior(priors, candidate, family_share, a == b))
     candidate.log_joint = candidate.evidence + candidate.doublets + prior + _log_mass_fit(candidate, priors)

@@ -29,6 +29,7 @@ CANDIDATE = np.dtype(
         # From `sites`. A loop-link has both its sites in its one form.
         ("mass_da", np.float64),
         ("peptides", np.int64, 2),  # a hash of the residues; 0 for no chain
+        ("is_own_copy", np.bool_),  # one peptide twice, with the same label
         ("lengths", np.int32, 2),
         ("sites", np.int32, 2),  # residues, from 0
         ("places", np.int32, 2),  # the same, counted like a modification's place

@@ -8,7 +8,7 @@ from xl_plugin.chemistry.masses import WATER_DA
 from xl_plugin.compiled.arrays import Ints
 from xl_plugin.compiled.jit import inlined, int64, kernel
 from xl_plugin.database.digestion import MAX_LENGTH, PROTEIN_C_TERM
-from xl_plugin.database.forms import CARRIES_MONO_LINK, MAX_PENALTY, Forms, PeptideIndex, write_prefix_masses
+from xl_plugin.database.forms import CARRIES_MONO_LINK, IS_HEAVY, MAX_PENALTY, Forms, PeptideIndex, write_prefix_masses
 from xl_plugin.database.origins import Origins
 from xl_plugin.database.peptides import Peptides
 
@@ -35,7 +35,7 @@ def joined_form(index: PeptideIndex, first: int, second: int, start: int) -> For
     """One form of these two. Its mass is NaN if they cannot be joined."""
     forms, columns = index.forms, index.forms.modifications.shape[1]
     first_length, length = int64(forms.lengths[first]), int64(forms.lengths[first]) + forms.lengths[second]
-    flags = forms.flags[first] & ~PROTEIN_C_TERM | forms.flags[second] & (PROTEIN_C_TERM | CARRIES_MONO_LINK)
+    flags = forms.flags[first] & ~PROTEIN_C_TERM | forms.flags[second] & (PROTEIN_C_TERM | CARRIES_MONO_LINK | IS_HEAVY)
     penalty = min(int64(forms.penalties[first]) + forms.penalties[second], MAX_PENALTY)
     codes, count, can_join = np.zeros((1, 2 * columns), forms.modifications.dtype), 0, length <= MAX_LENGTH
     for form, offset in ((first, 0), (second, first_length)):
