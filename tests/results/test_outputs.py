@@ -7,7 +7,7 @@ import pytest
 
 from tests.results.made_up import every_kind, finished
 from xl_plugin.errors import OutputError
-from xl_plugin.results.outputs import write_outputs, write_whole
+from xl_plugin.results.outputs import Job, write_outputs, write_whole
 
 
 def test_declaring_the_outputs_loads_nothing_heavy():
@@ -43,6 +43,24 @@ def test_a_locked_file_stops_the_others_from_being_replaced(tmp_path, monkeypatc
     with pytest.raises(OutputError, match="locked cannot be written"):
         write_whole([(path, lambda file: file.write("new")) for path in paths])
     assert paths[0].read_text() == "earlier"
+
+
+def test_text_and_binary_files_are_written_together(tmp_path):
+    text, binary = tmp_path / "text", tmp_path / "binary"
+    write_whole([(text, lambda file: file.write("é\n")), Job(binary, lambda file: file.write(b"\xff\n"), True)])
+    assert (text.read_bytes(), binary.read_bytes()) == ("é\n".encode(), b"\xff\n")
+
+
+def test_a_folder_that_refuses_new_files_is_asked_once(tmp_path, monkeypatch):
+    def refuse(path, *arguments, **options):
+        asked.append(path)
+        raise PermissionError(errno.EACCES, "Permission denied")
+
+    asked = []
+    monkeypatch.setattr(Path, "open", refuse)
+    with pytest.raises(OutputError, match=r"r\.tsv cannot be written: Permission denied"):
+        write_whole([(tmp_path / "r.tsv", lambda file: file.write("new"))])
+    assert len(asked) == 1
 
 
 def test_a_replaced_file_keeps_its_links_and_permissions(tmp_path):

@@ -3,13 +3,13 @@
 import os
 import secrets
 import shutil
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING, TextIO
+from typing import IO, TYPE_CHECKING, Any, NamedTuple
 
 from xl_plugin.errors import OutputError, SettingsError
 from xl_plugin.files.text import StrPath
@@ -71,22 +71,33 @@ def write_outputs(result: "SearchResult", paths_by_key: Mapping[str, StrPath]) -
     )
 
 
-def write_whole(jobs: list[tuple[StrPath, Callable[[TextIO], None]]]) -> None:
+class Job(NamedTuple):
+    """One file to write. `write` gets it open: as UTF-8 text, unless it `is_binary`."""
+
+    path: StrPath
+    write: Callable[[Any], None]
+    is_binary: bool = False
+
+    def open(self, path: Path, mode: str) -> IO[Any]:
+        return path.open(f"{mode}b") if self.is_binary else path.open(mode, encoding="utf-8", newline="")
+
+
+def write_whole(jobs: Iterable[Job | tuple[StrPath, Callable[[Any], None]]]) -> None:
     """Let each function fill a draft beside its path. Earlier files are replaced only when every draft is complete."""
     drafts: dict[Path, Path] = {}
     try:
-        for name, write in jobs:
-            path = Path(name)
+        for job in (Job(*fields) for fields in jobs):
+            path = Path(job.path)
             if path.exists() and not path.is_file():
                 # A pipe or a device cannot be replaced, and a folder fails here.
-                with path.open("w", encoding="utf-8", newline="") as file:
-                    write(file)
+                with job.open(path, "w") as file:
+                    job.write(file)
                 continue
             path = Path(os.path.realpath(path))
             if path in drafts:
-                raise OutputError(f"{name} is named for two outputs. Give each a file of its own.")
+                raise OutputError(f"{job.path} is named for two outputs. Give each a file of its own.")
             drafts[path] = path.with_name(f".{secrets.token_hex(6)}.part")
-            _write_draft(drafts[path], write)
+            _write_draft(drafts[path], job)
         for path in filter(Path.exists, drafts):
             # A file that is read-only, or open in a spreadsheet on Windows, fails before any other is replaced.
             path.open("ab").close()
@@ -105,9 +116,10 @@ def write_whole(jobs: list[tuple[StrPath, Callable[[TextIO], None]]]) -> None:
                 draft.unlink()
 
 
-def _write_draft(draft: Path, write: Callable[[TextIO], None]) -> None:
-    with draft.open("x", encoding="utf-8", newline="") as file:
-        write(file)
+def _write_draft(draft: Path, job: Job) -> None:
+    # Not tempfile: on Windows it tries billions of names in a folder that refuses new files.
+    with job.open(draft, "x") as file:
+        job.write(file)
         file.flush()
         # Network disks may admit to being full only now.
         os.fsync(file.fileno())
