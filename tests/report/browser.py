@@ -11,11 +11,16 @@ from pathlib import Path
 import pandas as pd
 from playwright.sync_api import sync_playwright
 
+# What Chromium says of Plotly's speed when it draws WebGL without a graphics card.
+SPEED_ADVICE = re.compile("GPU stall due to ReadPixels|willReadFrequently")
+
 
 @contextmanager
 def started_chromium(executable):
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=executable, args=["--disable-gpu", "--disable-quic"])
+        browser = playwright.chromium.launch(
+            executable_path=executable, args=["--disable-gpu", "--disable-quic", "--enable-unsafe-swiftshader"]
+        )
         yield browser
         browser.close()
 
@@ -24,7 +29,12 @@ def started_chromium(executable):
 def opened(browser, path, view="", width=1280, height=900):
     page, faults = browser.new_page(viewport={"width": width, "height": height}), []
     page.set_default_timeout(60_000)
-    page.on("console", lambda message: message.type in ("error", "warning") and faults.append(message.text))
+
+    def note(message):
+        if message.type == "error" or (message.type == "warning" and not SPEED_ADVICE.search(message.text)):
+            faults.append(message.text)
+
+    page.on("console", note)
     page.on("pageerror", lambda error: faults.append(error.stack))
     page.on("request", lambda asked: asked.url.startswith((path.as_uri(), "blob:")) or faults.append(asked.url))
     page.goto(f"{path.as_uri()}#{view}")
@@ -46,6 +56,11 @@ def go(page, address):
 def wait_for(page, view):
     page.wait_for_selector(f"main[data-view={view}]", state="attached")
     page.wait_for_selector(":is(.plot, .figure):empty", state="detached", strict=False)
+
+
+def settle(page):
+    """Waits for what the page draws in its next frame."""
+    page.evaluate("() => new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
 
 
 def downloaded(page, button):

@@ -9,7 +9,14 @@ from xl_plugin.confidence.levels import residue_pairs
 from xl_plugin.database.protein import Protein
 from xl_plugin.errors import InputCorruptError
 from xl_plugin.report.alignment import place_proteins
-from xl_plugin.report.distances import distance_table, measure
+from xl_plugin.report.distances import (
+    NO_CHAIN,
+    ONE_COPY,
+    UNRESOLVED,
+    distance_table,
+    measure,
+    random_distances_angstrom,
+)
 from xl_plugin.report.structure import read_structure
 from xl_plugin.report.viewer_scripts import chimerax_script, pymol_script
 
@@ -47,6 +54,23 @@ def test_a_self_link_needs_two_copies_and_a_missing_residue_has_no_distance(tmp_
     assert lengths([SELF], write_model(tmp_path / "two.pdb", {"A": P3, "B": P3})) == [10]
     model = write_model(tmp_path / "one.pdb", {"A": P3, "B": P1[:3] + "-" + P1[4:]})
     assert [math.isnan(length) for length in lengths([SELF, INTRA, INTER], model)] == [True] * 3
+    reasons = distance_table(measured([SELF, INTRA, INTER], model)).set_index("fdr_class")["why_no_distance"]
+    assert reasons.to_dict() == {"self": ONE_COPY, "intra": UNRESOLVED, "inter": NO_CHAIN}
+
+
+def test_overlapping_peptides_are_measured_only_between_two_chains(tmp_path):
+    overlapping = match("SHKAEDKWQR", 7, "GGKLMVDERSHK", 3)  # P1 24 and P1 11
+    (alone,) = distance_table(measured([overlapping], write_model(tmp_path / "1.pdb", {"A": P1}))).itertuples()
+    assert alone.homo_oligomer and math.isnan(alone.distance_angstrom) and alone.why_no_distance == ONE_COPY
+    dimer = write_model(tmp_path / "2.pdb", {"A": P1, "B": P1})
+    assert lengths([overlapping], dimer) == [round(math.hypot(13 * STEP_ANGSTROM, 10), 2)]
+
+
+def test_the_chimerax_script_names_the_first_model_of_an_ensemble(tmp_path):
+    path = write_model(tmp_path / "m.pdb", {"A": P1})
+    atoms = "".join(line for line in path.read_text().splitlines(keepends=True) if line.startswith("ATOM"))
+    path.write_text("".join(f"MODEL     {number:4}\n{atoms}ENDMDL\n" for number in (1, 2)))
+    assert "pbond #1.1/A:4@CA | #1.1/A:11@CA " in chimerax_script(measured([INTRA], path), 0.01)
 
 
 def test_a_relative_is_not_taken_for_a_copy(tmp_path):
@@ -66,7 +90,9 @@ def test_both_halves_of_a_fusion_are_placed(tmp_path):
 def test_random_pairs_are_all_pairs_of_lysines_in_a_small_structure(tmp_path):
     lysines = [place for place, letter in enumerate(P1) if letter == "K"]
     wanted = sorted(abs(a - b) * STEP_ANGSTROM for a in lysines for b in lysines if a != b)
-    found = measured([INTRA], write_model(tmp_path / "m.pdb", {"A": P1})).random_angstrom
+    found = random_distances_angstrom(
+        finished([INTRA]), measured([INTRA], write_model(tmp_path / "m.pdb", {"A": P1})).placements
+    )
     assert sorted(found) == pytest.approx(wanted)
 
 
@@ -74,7 +100,7 @@ def test_scripts_draw_accepted_links_and_set_the_long_ones_apart(tmp_path):
     distances = measured([INTRA, INTER], write_model(tmp_path / "m.pdb", {"A": P1, "B": P2}, {"B": (0, 50)}))
     pymol, chimerax = pymol_script(distances, 0.01), chimerax_script(distances, 0.01)
     assert "xl_within_reach, (first (chain A and resi 4 and name CA)), (first (chain A and resi 11 and" in pymol
-    assert "pbond /A:4@CA | /B:8@CA name xl_too_long" in chimerax
+    assert "pbond #1/A:4@CA | #1/B:8@CA name xl_too_long" in chimerax
     distances.pairs["q_value"] = 0.02
     assert "pbond" not in chimerax_script(distances, 0.01)
 

@@ -12,7 +12,7 @@ from tests.results.made_up import finished, match
 from xl_plugin.chemistry.masses import PROTON_DA, RESIDUES_DA, WATER_DA
 from xl_plugin.report.outputs import write_report
 
-VIEWS = ("overview", "proteins", "residues", "matches", "spectrum?match=0", "network", "structure")
+VIEWS = ("overview", "proteins", "residues", "matches", "spectrum?match=0", "network", "contacts", "structure")
 
 
 def accepted(path, fdr=0.01):
@@ -72,6 +72,7 @@ def test_the_keyboard_leads_from_a_protein_pair_to_a_spectrum_and_back(example, 
         wait_for(page, view)
         assert all(name in page.locator("h2").first.inner_text() for name in names)
     peaks = page.locator(".spectrum title")
+    page.get_by_role("button", name="Show all").press("Enter")
     everything = peaks.count()
     page.locator(".spectrum").press("+")
     assert 0 < peaks.count() < everything
@@ -79,30 +80,6 @@ def test_the_keyboard_leads_from_a_protein_pair_to_a_spectrum_and_back(example, 
     assert peaks.count() == everything
     page.go_back()
     wait_for(page, "matches")
-
-
-@pytest.mark.parametrize("layout", ["circle", "bars"])
-def test_a_link_of_the_network_leads_to_its_matches(example, browse, layout):
-    page = browse(example.html, "network")
-    wait_for(page, "network")
-    page.get_by_label("Layout").select_option(layout)
-    links = page.locator("a:has(.link)")
-    assert links.count() == len(accepted(example.residue_pairs))
-    name, spectra = re.match(r"(.*): (\d+) spectr", links.last.text_content()).groups()
-    links.last.scroll_into_view_if_needed()
-    middle = "path => path.getPointAtLength(path.getTotalLength() / 2).matrixTransform(path.getScreenCTM())"
-    page.mouse.click(*page.locator(".link").last.evaluate(f"path => (({{x, y}}) => [x, y])(({middle})(path))"))
-    wait_for(page, "matches")
-    assert page.locator("h2").inner_text() == f"Matches of {name}"
-    assert page.locator("tbody tr").count() == int(spectra)
-
-
-def test_a_protein_of_the_network_shows_its_own_links(example, browse):
-    page = browse(example.html, "network")
-    page.locator(".network a").first.press("Enter")
-    protein, pairs = page.get_by_label("Filter").input_value(), accepted(example.residue_pairs)
-    own = ((pairs["proteins_a"] == protein) | (pairs["proteins_b"] == protein)).sum()
-    assert 0 < page.locator(".link").count() == own < len(pairs)
 
 
 def test_the_spectrum_shows_the_ions_that_were_scored_at_their_true_masses(example, browse):

@@ -6,11 +6,12 @@ import pytest
 
 from tests.report.browser import contents_of
 from tests.report.models import write_model
-from tests.results.made_up import SEQUENCES, written
+from tests.results.made_up import SEQUENCES, finished, match, written
 from xl_plugin.report.annotated import NO_ROOM, NOT_FOUND
 from xl_plugin.topp import report_tool
+from xl_plugin.topp.report_options import REPORT_OUTPUTS
 
-INCOMPATIBLE_INPUT, MISSING_PARAMETER = 11, 7
+INCOMPATIBLE_INPUT = 11
 
 
 @pytest.fixture
@@ -51,9 +52,28 @@ def test_a_structure_of_other_proteins_is_refused(report, tmp_path, capsys):
     assert "m.pdb matches no protein" in capsys.readouterr().err
 
 
-def test_distances_need_a_structure(report, tmp_path, capsys):
-    assert report("-out_distances", tmp_path / "d.tsv") == MISSING_PARAMETER
-    assert "-in_structure" in capsys.readouterr().err
+@pytest.mark.parametrize("has_structure", [False, True])
+@pytest.mark.parametrize("is_empty", [False, True])
+def test_every_output_is_written_even_with_nothing_to_put_in_it(tmp_path, capsys, is_empty, has_structure):
+    idxml = written(finished([] if is_empty else [match("MSSRWWK")]), "out_idXML", tmp_path / "r.idXML")
+    paths = {option.key: tmp_path / f"{option.key}.{option.endings[0]}" for option in REPORT_OUTPUTS}
+    arguments = ["-in", idxml, *(word for key, path in paths.items() for word in (f"-{key}", path))]
+    arguments += ["-in_structure", write_model(tmp_path / "m.pdb", {"A": SEQUENCES["P3"]})] * has_structure
+    assert report_tool.main(list(map(str, arguments))) == 0
+    assert all(path.exists() for path in paths.values())
+    warnings = capsys.readouterr().err
+    assert "0 of 0 residue pairs" in warnings and ("workbook has no rows" in warnings or not is_empty)
+    assert ("no distances to put in -out_distances, -out_pymol, -out_chimerax" in warnings) != has_structure
+    assert paths["out_distances"].read_text().startswith("proteins_a\t")
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "wanted"),
+    [("r.tbl", [], "assign (segid"), ("r.YAML", [], "- contact:"), ("r.txt", ["-restraints:format", "disvis"], " CA ")],
+)
+def test_the_restraints_follow_their_ending_unless_a_format_is_named(report, tmp_path, name, flags, wanted):
+    assert report("-out_restraints", tmp_path / name, *flags) == 0
+    assert wanted in (tmp_path / name).read_text()
 
 
 def test_missing_spectra_are_named(example, report, tmp_path, capsys):
@@ -88,10 +108,10 @@ def test_the_plugin_that_made_the_search_is_not_needed(example, report, tmp_path
     assert report("-in_spectra", example.spectra, idxml=written(result, "out_idXML", tmp_path / "r.idXML")) == 0
     contents = contents_of(tmp_path / "r.html")
     assert min(contents["tables"]["matches"]["_spectrum"]) == 0
-    assert ["gone:weight", 2.0, True] in contents["search"]["settings"]
+    assert ["gone:weight", "2.0", True] in contents["search"]["settings"]
 
 
 def test_the_libraries_load_only_for_a_report():
     code = "import sys; from xl_plugin.topp import catalogue; catalogue.tools_by_module(); print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    assert "xl_plugin.topp.report_tool" in modules and not {"gemmi", "jinja2", "plotly"} & set(modules)
+    assert "xl_plugin.topp.report_tool" in modules and not {"gemmi", "jinja2", "plotly", "xlsxwriter"} & set(modules)

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import pytest
 from lxml import etree
+from playwright.sync_api import expect
 
 from tests.report.browser import downloaded, go
 from tests.report.models import write_model
@@ -37,11 +38,17 @@ def rows_of(text):
 def test_in_the_page(files, browse):
     page = browse(files["out_html"])
     assert MARKUP in page.locator("main").inner_text() and "<i>=a&b.mgf" in page.title()
-    for view in ("overview", "proteins", "residues", "matches", "spectrum?match=1", "structure", "network"):
+    for view in ("overview", "proteins", "residues", "matches", "spectrum?match=1", "structure", "contacts", "network"):
         go(page, view)
-        assert page.locator("body i:not(.legend i), body b:not(.peptide b)").count() == 0
+        assert page.locator("body i:not(.legend i, .chains i:empty), body b:not(.peptide b)").count() == 0
         assert view == "overview" or '<b>"P2"&amp~' in page.locator("main").text_content()
     assert '<b>"P2"&amp~' in "".join(etree.fromstring(downloaded(page, "Download SVG")).itertext())
+
+
+def test_on_the_axes_of_the_contact_map(files, browse):
+    page = browse(files["out_html"], "contacts")
+    page.locator(".side a", has_text="=1+1 – <b>").or_(page.locator(".side a", has_text="amp~ – =1+1")).click()
+    expect(page.locator(".ytitle")).to_have_text('<b>"P2"&amp~, residue')
 
 
 def test_in_downloads_as_in_the_result_files(files, browse):

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""How large the report of a simulated search is, and how long a reader waits for it. Needs Chromium and Playwright.
+"""How large the report of a simulated interactome is, and how long a reader waits. Needs Chromium and Playwright.
 
 From the checkout's root: python -m tools.benchmarks.report_size
 """
@@ -14,11 +14,12 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.report.browser import contents_of, go, opened, started_chromium, wait_for
+from tests.report.browser import contents_of, go, opened, settle, started_chromium, wait_for
 from xl_plugin.engine.search import run_search
 from xl_plugin.report.outputs import write_report
 from xl_plugin.settings import Settings
 from xl_plugin.simulate import Design, Instrument, simulate
+from xl_plugin.simulate.files import write_mgf
 from xl_plugin.topp.report_options import SIZE_OPTION
 
 
@@ -33,14 +34,23 @@ def timed(what: str):
     show(what, time.perf_counter() - start)
 
 
-def write_simulated_report(folder: Path, spectra: int, noise_peaks: int) -> Path:
-    shares = {"intra": 60, "inter": 25, "mono-link": 5, "linear": 5, "half-right": 5}
-    design = Design(spectra=spectra, proteins=200, shares=shares, instrument=Instrument(noise_peaks=noise_peaks))
+def write_simulated_report(folder: Path, spectra: int, proteins: int, noise_peaks: int) -> Path:
+    design = Design(
+        spectra=spectra,
+        proteins=proteins,
+        shares={"intra": 45, "inter": 40, "self": 1, "mono-link": 8, "loop-link": 2, "half-right": 4},
+        links_per_protein_pair=1.5,
+        instrument=Instrument(noise_peaks=noise_peaks),
+    )
     simulation, path = simulate(design), folder / "report.html"
-    spectra_path, fasta_path, _ = simulation.write(folder)
-    result = run_search([spectra_path], [fasta_path], Settings())
-    with timed("writing"):
-        write_report(result, {"out_html": path}, [spectra_path], None, SIZE_OPTION.default, structure_must_match=True)
+    _, fasta_path, _ = simulation.write(folder)
+    runs = [folder / f"rep{replicate}_fraction{fraction}.mgf" for replicate in (1, 2, 3) for fraction in (1, 2)]
+    for first, run in enumerate(runs):
+        write_mgf(simulation.spectra[first :: len(runs)], run)
+    result = run_search(runs, [fasta_path], Settings())
+    for what, paths in (("the page", {"out_html": path}), ("the workbook", {"out_xlsx": folder / "links.xlsx"})):
+        with timed(f"writing {what}"):
+            write_report(result, paths, runs, None, SIZE_OPTION.default, structure_must_match=True)
     places = np.array(contents_of(path)["tables"]["matches"]["_spectrum"])
     peaks = np.mean([len(spectrum.mz) for spectrum in simulation.spectra])
     print(f"{len(places):,} simulated matches, {(places >= 0).sum():,} with their spectra of {peaks:.0f} peaks")
@@ -58,27 +68,37 @@ def time_the_page(path: Path, chromium: str) -> None:
             show("opening", first_view_ms / 1000)
             show("with a new tab and the plots", opened_seconds)
             steps = {
+                "the network": lambda: go(page, "network"),
+                "zooming it": lambda: page.locator(".network").press("+"),
+                "opening a protein": lambda: page.locator(".side button.plain").first.dispatch_event("click"),
+                "searching it": lambda: page.fill("[type=search]", "sim001"),
+                "a contact map": lambda: go(page, "contacts"),
+                "the runs": lambda: go(page, "runs"),
                 "the table of matches": lambda: go(page, "matches"),
                 "accepting any FDR": lambda: page.select_option("#fdr", "1"),
                 "sorting by peptide": lambda: page.get_by_text("Peptides", exact=True).dispatch_event("click"),
                 "the first filter": lambda: page.fill("[type=search]", "k"),
                 "another filter": lambda: page.fill("[type=search]", "ak sim001"),
                 "a spectrum": lambda: go(page, "spectrum?match=0"),
-                "the network": lambda: go(page, "network"),
+                "the network's search, again": lambda: go(page, "network"),
+                "all the network at any FDR": lambda: page.fill("[type=search]", ""),
             }
             for what, step in steps.items():
                 with timed(what):
                     step()
-                    page.evaluate("() => new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
+                    settle(page)
+            print("At any FDR:", page.get_by_role("status").inner_text())
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--spectra", type=int, default=20_000)
+    parser.add_argument("--proteins", type=int, default=2_000)
     parser.add_argument("--noise-peaks", type=int, default=120)
     parser.add_argument("--keep", type=Path, help="a folder for the report and its inputs")
     options = parser.parse_args()
     executable = shutil.which("chromium") or sys.exit("There is no chromium on the PATH.")
     with tempfile.TemporaryDirectory() as scratch:
         folder = (options.keep or Path(scratch)).resolve()
-        time_the_page(write_simulated_report(folder, options.spectra, options.noise_peaks), executable)
+        report = write_simulated_report(folder, options.spectra, options.proteins, options.noise_peaks)
+        time_the_page(report, executable)

@@ -92,6 +92,8 @@ def _columns(
         np.array([len(peaks)]),
         mass_steps(spectrum.mz),
         intensity_steps(spectrum.intensity),
+        # Which peaks the search took for isotopes of another.
+        np.isin(prepared.mz, prepared.mono_mz, invert=True),
         # As neutral masses, the charges of one fragment cost next to nothing.
         mass_steps((ions["mz"] - PROTON_DA) * ions["charge"]),
         peaks + 1,

@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from xl_plugin.chemistry.fragments import FIRST_STUB, SERIES
-from xl_plugin.chemistry.masses import PROTON_DA
+from xl_plugin.chemistry.masses import AMMONIA_DA, ISOTOPE_STEP_DA, PROTON_DA, RESIDUES_DA, SERIES_SHIFT_DA, WATER_DA
 from xl_plugin.columns import LIST_SEPARATOR, MATCH_COLUMNS
 from xl_plugin.confidence.levels import Level, peptide_pairs, protein_pairs
+from xl_plugin.database.protein import Protein
 from xl_plugin.model.ions import VARIANT_NAMES
-from xl_plugin.report import annotated, packing
+from xl_plugin.report import annotated, packing, wording
 from xl_plugin.report.annotated import AnnotatedSpectra
-from xl_plugin.report.distances import Distances
+from xl_plugin.report.distances import Distances, random_distances_angstrom
+from xl_plugin.report.structure import Structure
 from xl_plugin.report.viewer_scripts import chimerax_script, pymol_script
-from xl_plugin.results.openpepxl import SCORER as OPENPEPXL
 from xl_plugin.search_result import SearchResult
-from xl_plugin.settings import PARAMETERS
 
 _UNSHOWN = ("rank", "starts_a", "starts_b", "scorer_score", "search_score", "next_search_score")
 _DECIMALS = 5
@@ -30,14 +30,21 @@ _FORMAT = {
     "noRoom": annotated.NO_ROOM,
     "ionFields": annotated.ION_FIELDS,
     "protonDa": PROTON_DA,
+    "isotopeStepDa": ISOTOPE_STEP_DA,
+    "waterDa": WATER_DA,
+    "ammoniaDa": AMMONIA_DA,
+    "residuesDa": RESIDUES_DA,
     "series": SERIES,
+    "seriesShiftsDa": SERIES_SHIFT_DA,
     "firstStub": FIRST_STUB,
     "variants": VARIANT_NAMES,
+    "doubtfulPep": wording.DOUBTFUL_PEP,
+    "zeroQNote": wording.ZERO_Q_NOTE,
 }
 
 
 def page_contents(
-    result: SearchResult, best: pd.DataFrame, residues: Level, spectra: AnnotatedSpectra, distances: Distances | None
+    result: SearchResult, best: pd.DataFrame, residues: Level, spectra: AnnotatedSpectra, distances: Distances
 ) -> dict[str, Any]:
     """`best` are the best matches, under their labels in the result."""
     proteins = protein_pairs(result)
@@ -47,24 +54,40 @@ def page_contents(
         _residue_pair=residues.rows.astype("Int64"),
         _protein_pair=proteins.rows.astype("Int64"),
     )
-    residue_table = residues.table
-    if distances:
+    residue_table, structure = wording.with_termini(residues.table, result), None
+    if distances.structure and distances.placements:
+        structure = _structure(result, distances.structure, distances)
         lengths = {row: round(link.distance_angstrom, 2) for row, link in distances.links.items()}
-        residue_table = residue_table.assign(distance_angstrom=pd.Series(lengths, dtype=float))
+        residue_table = residue_table.assign(
+            distance_angstrom=pd.Series(lengths, dtype=float), why_no_distance=pd.Series(distances.gaps, dtype=object)
+        )
     groups = {*best["proteins_a"], *best["proteins_b"]} - {""}
-    named = [result.proteins[name] for name in sorted({name for one in groups for name in one.split(LIST_SEPARATOR)})]
+    named = {name for group in groups for name in group.split(LIST_SEPARATOR)}
+    named |= {placement.accession for placement in distances.placements}
     return {
         "format": _FORMAT,
         "search": _search(result),
         "notes": [*result.warnings, *spectrum_notes(best, spectra)],
-        "proteins": [(one.accession, one.description, len(one.sequence), one.decoy_of) for one in named],
+        "proteins": [_protein(result.proteins[name]) for name in sorted(named)],
         "tables": {
             "matches": _columns(matches),
             "peptides": _columns(peptide_pairs(result).table[["decoys", "fdr_class", "q_value"]]),
             "residues": _columns(residue_table),
             "proteins": _columns(proteins.table),
         },
-        "structure": distances and _structure(distances, result.settings.fdr),
+        "structure": structure,
+    }
+
+
+def _protein(protein: Protein) -> dict[str, Any]:
+    is_decoy = protein.decoy_of is not None
+    plain, entry = wording.uniprot_names(protein.decoy_of or protein.accession)
+    names = {"gene": protein.gene or entry, "entry": entry, "accession": plain}
+    return {
+        "accession": protein.accession,
+        "names": {kind: f"decoy {name}" if is_decoy else name for kind, name in names.items()},
+        "description": wording.protein_name(protein.description),
+        "sequence": "" if is_decoy else protein.sequence,
     }
 
 
@@ -76,12 +99,9 @@ def _columns(table: pd.DataFrame) -> dict[str, list[Any]]:
 
 
 def _search(result: SearchResult) -> dict[str, Any]:
-    defaults = {parameter.key: parameter.default for parameter in PARAMETERS.values()}
-    is_ours = result.settings.algorithm_scorer != OPENPEPXL
-    values = result.settings.by_key().items()
     return {
         "fdr": result.settings.fdr,
-        "isOurs": is_ours,
+        "isOurs": wording.is_our_search(result),
         "scoreName": result.score_name,
         "fragmentUnit": result.settings.fragment_mass_tolerance_unit,
         "fragmentTolerance": max(
@@ -108,11 +128,7 @@ def _search(result: SearchResult) -> dict[str, Any]:
             }
             for linker in result.linkers
         ],
-        "settings": [
-            (key, value, is_changed)
-            for key, value in values
-            if (is_changed := key not in defaults or value != defaults[key]) or is_ours
-        ],
+        "settings": wording.shown_settings(result),
     }
 
 
@@ -140,20 +156,30 @@ def spectrum_notes(best: pd.DataFrame, spectra: AnnotatedSpectra) -> list[str]:
     return notes
 
 
-def _structure(distances: Distances, fdr: float) -> dict[str, Any]:
+def _structure(result: SearchResult, structure: Structure, distances: Distances) -> dict[str, Any]:
     return {
-        "file": distances.structure.path.name,
-        "chains": [(one.chain.name, one.accession, len(one.residues), one.identity) for one in distances.placements],
-        "traces": [chain.coordinates_angstrom.round(1).tolist() for chain in distances.structure.chains],
+        "file": structure.path.name,
+        "chains": [{"name": one.name, "trace": one.coordinates_angstrom.round(1).tolist()} for one in structure.chains],
+        "placements": [
+            {
+                "chain": structure.chains.index(one.chain),
+                "accession": one.accession,
+                "identity": one.identity,
+                "positions": list(one.residues),
+                "places": list(one.residues.values()),
+            }
+            for one in distances.placements
+        ],
         "links": {
             row: {
                 "ends": [end.coordinates_angstrom.round(1).tolist() for end in (link.a, link.b)],
-                "atoms": [f"{end.atom.chain}:{end.atom.residue}" for end in (link.a, link.b)],
+                "atoms": [link.a.atom.name, link.b.atom.name],
+                "chains": [link.a.atom.chain, link.b.atom.chain],
                 "tooLong": link.is_too_long,
             }
             for row, link in distances.links.items()
         },
-        "random": np.sort(distances.random_angstrom).round(1).tolist(),
-        "pymol": pymol_script(distances, fdr),
-        "chimerax": chimerax_script(distances, fdr),
+        "random": np.sort(random_distances_angstrom(result, distances.placements)).round(1).tolist(),
+        "pymol": pymol_script(distances, result.settings.fdr),
+        "chimerax": chimerax_script(distances, result.settings.fdr),
     }

@@ -30,6 +30,15 @@ class Atom(NamedTuple):
     def residue(self) -> str:
         return f"{self.number}{self.insertion}"
 
+    @property
+    def name(self) -> str:
+        return f"{self.chain}:{self.residue}"
+
+    @property
+    def has_plain_name(self) -> bool:
+        """Whether its chain and residue can stand in another program's command as they are."""
+        return bool(re.fullmatch(r"[A-Za-z0-9]+ \d+[A-Za-z]?", f"{self.chain} {self.residue}"))
+
 
 @dataclass(frozen=True, eq=False)
 class StructureChain:
@@ -45,6 +54,8 @@ class StructureChain:
 class Structure:
     path: Path
     chains: tuple[StructureChain, ...]
+    """Those of the first model."""
+    model_count: int
 
 
 def read_structure(path: Path) -> Structure:
@@ -64,7 +75,7 @@ def read_structure(path: Path) -> Structure:
         ) from error
     if not chains:
         raise InputCorruptError(f"{path} holds no protein chain with Cα atoms. Give a PDB or mmCIF file of a protein.")
-    return Structure(path, tuple(chains))
+    return Structure(path, tuple(chains), len(models))
 
 
 def _chain(chain: gemmi.Chain) -> StructureChain:

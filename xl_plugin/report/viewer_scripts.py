@@ -3,21 +3,31 @@
 Users' text appears only in comments. Even there it is escaped, since PyMOL starts a new command at a semicolon.
 """
 
-import re
 from collections.abc import Callable
+from typing import TextIO
 
-from xl_plugin.report.distances import Distances, Link
-from xl_plugin.report.structure import Atom
+from xl_plugin.confidence.levels import residue_pairs
+from xl_plugin.report.distances import Distances, Link, measure
+from xl_plugin.report.structure import Atom, Structure
 from xl_plugin.results.escaping import escape
+from xl_plugin.search_result import SearchResult
 
 _RESERVED = ";\\\"'`$#"
 _GROUP_COLOURS = {"xl_within_reach": "0072b2", "xl_too_long": "d55e00"}
 
 
+def write_pymol(result: SearchResult, file: TextIO, structure: Structure | None = None) -> None:
+    file.write(pymol_script(measure(result, residue_pairs(result).table, structure), result.settings.fdr))
+
+
+def write_chimerax(result: SearchResult, file: TextIO, structure: Structure | None = None) -> None:
+    file.write(chimerax_script(measure(result, residue_pairs(result).table, structure), result.settings.fdr))
+
+
 def pymol_script(distances: Distances, fdr: float) -> str:
     def selection(atom: Atom) -> str:
         named = f"chain {atom.chain} and resi {atom.residue} and name CA"
-        return f"(first ({named if _has_plain_name(atom) else f'id {atom.serial}'}))"
+        return f"(first ({named if atom.has_plain_name else f'id {atom.serial}'}))"
 
     def command(link: Link) -> str:
         return f"distance {_group(link)}, {selection(link.a.atom)}, {selection(link.b.atom)}"
@@ -31,8 +41,11 @@ def pymol_script(distances: Distances, fdr: float) -> str:
 
 
 def chimerax_script(distances: Distances, fdr: float) -> str:
+    # ChimeraX opens the models of an ensemble as #1.1, #1.2 and so on, and pbond takes exactly two atoms.
+    model = "#1.1" if distances.structure and distances.structure.model_count > 1 else "#1"
+
     def selection(atom: Atom) -> str:
-        return f"/{atom.chain}:{atom.residue}@CA" if _has_plain_name(atom) else f"@@serial_number={atom.serial}"
+        return model + (f"/{atom.name}@CA" if atom.has_plain_name else f"@@serial_number={atom.serial}")
 
     def command(link: Link) -> str:
         look = f"name {_group(link)} color #{_GROUP_COLOURS[_group(link)]} radius 0.4 dashes 0 reveal true"
@@ -46,6 +59,8 @@ def _accepted(distances: Distances, fdr: float) -> dict[int, Link]:
 
 
 def _heading(distances: Distances, fdr: float) -> list[str]:
+    if not distances.structure:
+        return [_comment("No structure was given to xl-plugin, so there are no links to draw.")]
     return [
         _comment(f"Residue pairs at {fdr * 100:g}% FDR, by xl-plugin. Those longer than the linker are orange."),
         _comment(f"Open {distances.structure.path.name} alone, then run this file."),
@@ -67,7 +82,3 @@ def _comment(text: str) -> str:
 
 def _group(link: Link) -> str:
     return "xl_too_long" if link.is_too_long else "xl_within_reach"
-
-
-def _has_plain_name(atom: Atom) -> bool:
-    return bool(re.fullmatch(r"[A-Za-z0-9]+ \d+[A-Za-z]?", f"{atom.chain} {atom.residue}"))

@@ -11,6 +11,7 @@ from xl_plugin.topp.finish import OUTPUT_OPTIONS, write_and_summarise
 from xl_plugin.topp.report_options import (
     REPORT_OUTPUTS,
     REPORT_SECTION,
+    RESTRAINT_OPTIONS,
     SIZE_OPTION,
     STRUCTURE_OPTION,
     read_input_structure,
@@ -40,7 +41,7 @@ def declare() -> Tool:
         name="XLPairReport",
         description="Writes a cross-link search as one HTML page, measures its links in a structure, and exports them.",
         example="-in result.idXML -in_spectra a.mzML b.mgf -in_structure model.cif -out_html report.html",
-        parameters=(*_INPUTS, *REPORT_OUTPUTS, *OUTPUT_OPTIONS, FDR_OPTION, SIZE_OPTION),
+        parameters=(*_INPUTS, *REPORT_OUTPUTS, *OUTPUT_OPTIONS, FDR_OPTION, SIZE_OPTION, *RESTRAINT_OPTIONS),
         run=_report,
         sections=REPORT_SECTION,
     )

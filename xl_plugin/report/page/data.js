@@ -27,7 +27,7 @@ const { format, search, structure } = report;
 const tables = Object.fromEntries(Object.entries(report.tables).map(([name, columns]) => [name, rowsOf(columns)]));
 
 /** What the controls in the header say. */
-const chosen = { fdr: search.fdr, decoys: false };
+const chosen = { fdr: search.fdr, decoys: false, names: "gene" };
 const passes = (row, fdr = chosen.fdr) => row.q_value <= fdr;
 const accepted = (rows, fdr = chosen.fdr) => rows.filter((row) => row.decoys === 0 && passes(row, fdr));
 const atFdr = () => (chosen.fdr < 1 ? `at ${percent(chosen.fdr)} FDR` : "at any FDR");
@@ -51,15 +51,20 @@ function massesOf(steps) {
 /** The peaks and ions of a match, in the order of annotated.py. Intensities are shares of the highest. */
 async function spectrumOf(match) {
   const place = match._spectrum % format.spectraABlock;
-  const [peakCounts, ionCounts, mzSteps, intensitySteps, massSteps, ionPeaks, chains, ...fields] = await unpackColumns(
-    `spectra-${Math.floor(match._spectrum / format.spectraABlock)}`,
-  );
+  const [peakCounts, ionCounts, mzSteps, intensitySteps, mergedFlags, massSteps, ionPeaks, chains, ...fields] =
+    await unpackColumns(`spectra-${Math.floor(match._spectrum / format.spectraABlock)}`);
   const own = (column, counts) => {
     const start = counts.subarray(0, place).reduce((a, b) => a + b, 0);
     return Array.from(column.subarray(start, start + counts[place]));
   };
   const intensities = own(intensitySteps, peakCounts).map((step) => (step / format.intensitySteps) ** 2);
-  const peaks = massesOf(own(mzSteps, peakCounts)).map((mz, at) => ({ mz, intensity: intensities[at], ions: [] }));
+  const merged = own(mergedFlags, peakCounts);
+  const peaks = massesOf(own(mzSteps, peakCounts)).map((mz, at) => ({
+    mz,
+    intensity: intensities[at],
+    isMerged: merged[at] === 1,
+    ions: [],
+  }));
   const [ownPeaks, ownChains, ...ownFields] = [ionPeaks, chains, ...fields].map((column) => own(column, ionCounts));
   const ions = massesOf(own(massSteps, ionCounts)).map((massDa, at) => {
     const ion = Object.fromEntries(format.ionFields.map((name, field) => [name, ownFields[field][at]]));

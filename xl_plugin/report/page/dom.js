@@ -13,7 +13,6 @@ const COLOURS = {
   grey: "#a9b2bc",
   line: "#e6eaee",
 };
-const CLASS_COLOURS = { inter: COLOURS.blue, intra: COLOURS.yellow, self: COLOURS.purple };
 const FIGURE_FONT = "Helvetica, Arial, sans-serif";
 
 const present = (children) => children.flat(Infinity).filter((child) => child != null && child !== false);
@@ -84,17 +83,60 @@ function plainTable(headings, rows, firstNumber = Infinity, kind = null) {
   );
 }
 
-/** Calls `draw` with the element's width once it is in the page, and whenever that changes. */
-function onWidth(element, draw) {
-  let width = 0;
+/** Calls `draw` with the element's width and height once it is in the page, and whenever they change. */
+function onSize(element, draw) {
+  let drawn = "";
   new ResizeObserver(() => {
-    if (element.clientWidth && element.clientWidth !== width) {
-      width = element.clientWidth;
-      requestAnimationFrame(() => draw(width));
-    }
+    const size = [element.clientWidth, element.clientHeight];
+    if (size[0] && String(size) !== drawn) requestAnimationFrame(() => element.isConnected && draw(...size));
+    drawn = String(size);
   }).observe(element);
   return element;
 }
+
+/** A figure beside its notes, together as high as the window. The figure's child of class `fill` takes what is left. */
+const stage = (figure, side) =>
+  html(
+    "div",
+    { class: "stage" },
+    html("section", { class: "card" }, figure),
+    html("aside", { class: "card side" }, side),
+  );
+const toolbar = (...children) => html("div", { class: "toolbar" }, children);
+const empty = (text) => html("p", { class: "empty" }, text);
+const filterBox = (value, placeholder, onText) =>
+  html("input", {
+    type: "search",
+    value,
+    placeholder,
+    "aria-label": "Filter",
+    oninput: (event) => onText(event.target.value),
+  });
+
+/** Figures carry their looks as attributes, so that a saved one needs no style sheet. */
+const figure = (width, height, ...children) =>
+  svg(
+    "svg",
+    {
+      width,
+      height,
+      viewBox: `0 0 ${width} ${height}`,
+      "font-family": FIGURE_FONT,
+      "font-size": 11,
+      fill: COLOURS.ink,
+    },
+    svg("rect", { width, height, fill: "#fff" }),
+    children,
+  );
+
+/** Does what `keys` has for the event's key. */
+function pressed(keys, event) {
+  if (!keys[event.key] || event.ctrlKey || event.metaKey || event.altKey) return;
+  event.preventDefault();
+  keys[event.key]();
+}
+
+const overlaps = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
 
 const whole = (number) => number.toLocaleString("en");
 const counted = (number, one, many = `${one}s`) => `${whole(number)} ${number === 1 ? one : many}`;
@@ -108,9 +150,25 @@ const chance = (share) =>
       ? "<0.01%"
       : `${fixed(share * 100, share > 0 && share < 0.1 ? 2 : 0)}%`;
 const certainty = (share) => (share == null ? "" : `${Math.round(share * 100)}%`);
+const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
+const clamp = (number, least, most) => Math.min(Math.max(number, least), most);
 const range = (length) => Array.from({ length }, (_, at) => at);
 const largest = (numbers, least = -Infinity) => numbers.reduce((a, b) => Math.max(a, b), least);
 const smallest = (numbers, most = Infinity) => numbers.reduce((a, b) => Math.min(a, b), most);
+
+function grouped(items, keyOf) {
+  const groups = new Map();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
+  }
+  return groups;
+}
+
+const ticksBetween = (low, high, step) =>
+  range(Math.floor(high / step + 1e-9) - Math.ceil(low / step) + 1).map((at) =>
+    Number(((Math.ceil(low / step) + at) * step).toPrecision(10)),
+  );
 
 /** The roundest step that cuts a span into at most `parts`. */
 function roundStep(span, parts) {

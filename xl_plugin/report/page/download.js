@@ -19,12 +19,11 @@ function tableCell(value) {
 
 function downloadTable(name, columns, rows) {
   const lines = rows.map((row) => columns.map((column) => tableCell(row[column])).join("\t"));
-  download(name, [columns.join("\t"), ...lines, ""].join("\n"), "text/tab-separated-values");
+  download(name, [columns.map(tableCell).join("\t"), ...lines, ""].join("\n"), "text/tab-separated-values");
 }
 
-/** Figures carry their looks as attributes, so they need no style sheet. */
-function downloadFigure(name, figure) {
-  const copy = figure.cloneNode(true);
+function downloadFigure(name, drawing) {
+  const copy = drawing.cloneNode(true);
   for (const element of copy.querySelectorAll(".screen-only")) element.remove();
   for (const link of copy.querySelectorAll("a")) link.replaceWith(svg("g", {}, [...link.childNodes]));
   // XML has no way to hold control characters.

@@ -7,9 +7,12 @@ const VIEWS = {
   matches: { title: "Spectra", draw: matchesView },
   spectrum: { under: "matches", draw: spectrumView },
   network: { title: "Network", draw: networkView },
+  contacts: { title: "Contact map", draw: contactsView },
   ...(structure && { structure: { title: "Structure", draw: structureView } }),
+  ...(search.runs.length > 1 && { runs: { title: "Runs", draw: runsView } }),
 };
 const USUAL_FDRS = [0.001, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 1];
+const NAMINGS = { gene: "genes", entry: "entry names", accession: "accessions" };
 const main = document.querySelector("main");
 let latestDrawing = 0;
 
@@ -31,11 +34,7 @@ async function drawView() {
 
 function fillHeader() {
   const subject = search.runs.length === 1 ? search.runs[0].file : counted(search.runs.length, "run");
-  const spectra = counted(
-    search.runs.reduce((sum, run) => sum + run.searched, 0),
-    "spectrum",
-    "spectra",
-  );
+  const spectra = counted(sum(search.runs.map((run) => run.searched)), "spectrum", "spectra");
   document.title = `Cross-link report: ${subject}`;
   refill(
     document.getElementById("subject"),
@@ -63,6 +62,15 @@ function fillHeader() {
     choosing("decoys", ({ checked }) => checked),
     [],
   );
+  filled(
+    document.getElementById("names"),
+    choosing("names", ({ value }) => value),
+    Object.entries(NAMINGS).map(([value, text]) => html("option", { value }, text)),
+  );
+  document.getElementById("naming").hidden = report.proteins.every(({ names }) => names.gene === names.accession);
+  // Figures take the height that the header leaves.
+  const header = document.querySelector("header");
+  new ResizeObserver(() => main.style.setProperty("--header", `${header.offsetHeight}px`)).observe(header);
 }
 
 fillHeader();

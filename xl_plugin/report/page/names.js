@@ -1,12 +1,16 @@
 // How proteins, peptides and links are written for people.
 
 const proteins = new Map(
-  report.proteins.map(([accession, description, length, decoyOf]) => {
-    // Of a UniProt header, the entry name and the words before its fields say most.
-    const entry = /^(?:sp|tr)\|[^|]+\|([^|]+)$/.exec(decoyOf ?? accession)?.[1];
-    const name = entry ? (decoyOf ? `decoy ${entry}` : entry) : accession;
-    return [accession, { accession, name, length, description: description.replace(/ OS=.*/, "") }];
-  }),
+  report.proteins.map((protein) => [
+    protein.accession,
+    {
+      ...protein,
+      get name() {
+        return protein.names[chosen.names];
+      },
+      title: [...new Set([protein.accession, protein.names.gene, protein.description])].join(" ").trim(),
+    },
+  ]),
 );
 
 const listed = (text) => (text ? text.split(";") : []);
@@ -14,22 +18,21 @@ const firstProtein = (group) => proteins.get(group.split(";", 1)[0]);
 const groupName = (group) => firstProtein(group).name + (group.includes(";") ? ` +${listed(group).length - 1}` : "");
 const groupTitle = (group) =>
   listed(group)
-    .map((name) => `${name} ${proteins.get(name).description}`)
+    .map((name) => proteins.get(name).title)
     .join("\n");
 const firstPosition = (row, side) => parseInt(row[`positions_${side}`], 10) || null;
+const wordsOf = (query) => query.toLowerCase().split(/\s+/).filter(Boolean);
+const shortened = (name, letters) => (name.length > letters ? `${name.slice(0, letters - 1)}…` : name);
 const clipped = (text, title = text) => html("span", { class: "clipped", title }, text);
 
-/** Such as "K331". A loop-link has both sites in peptide a. */
+/** Such as "K331" or "M1 (N-term)". A loop-link has both sites in peptide a. */
 function residueName(row, side) {
   const site = row[`site_${side}`];
-  return site ? (row[`peptide_${side}`] || row.peptide_a)[site - 1] + firstPosition(row, side) : "";
-}
-
-function endName(row, side) {
   const terminus = row[`terminus_${side}`] ? ` (${row[`terminus_${side}`]})` : "";
-  return `${groupName(row[`proteins_${side}`] || row.proteins_a)} ${residueName(row, side)}${terminus}`;
+  return site ? (row[`peptide_${side}`] || row.peptide_a)[site - 1] + firstPosition(row, side) + terminus : "";
 }
 
+const endName = (row, side) => `${groupName(row[`proteins_${side}`] || row.proteins_a)} ${residueName(row, side)}`;
 const proteinPairName = (row) => `${groupName(row.proteins_a)} – ${groupName(row.proteins_b)}`;
 const linkName = (row) =>
   row.peptide_b || row.site_b ? `${endName(row, "a")} – ${endName(row, "b")}` : endName(row, "a");

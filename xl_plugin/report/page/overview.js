@@ -12,13 +12,15 @@ const LEVELS = [
   { title: "Residue pairs", label: "residue pairs", rows: tables.residues, href: "#residues", colour: COLOURS.green },
   { title: "Protein pairs", label: "protein pairs", rows: tables.proteins, href: "#proteins", colour: COLOURS.yellow },
 ];
-const LINK_CLASSES = Object.keys(CLASS_COLOURS);
 const ofKind = (rows, kind) => rows.filter((row) => isOfKind(row, kind));
 
 function levelTile({ label, rows, href }) {
   const found = accepted(rows);
   const parts = LINK_CLASSES.map((kind) => [ofKind(found, kind).length, kind]).filter(([count]) => count);
-  const detail = parts.map(([count, kind]) => `${whole(count)} ${kind}`).join(" · ");
+  const copies = ofKind(found, HOMO_OLIGOMER).length;
+  const detail =
+    parts.map(([count, kind]) => `${whole(count)} ${kind}`).join(" · ") +
+    (copies ? `; ${whole(copies)} of them ${HOMO_OLIGOMER}` : "");
   return tile(whole(found.length), label, detail || `none ${atFdr()}`, href);
 }
 
@@ -32,11 +34,10 @@ function countsCard() {
       .filter(([, own]) => own.length)
       .map(([kind, own]) => line(kind, own, style));
   const headings = (first) => [first, ...rates.map((fdr) => (fdr < 1 ? percent(fdr) : "any"))];
-  const otherTypes = KINDS.filter((kind) => kind !== "cross-link" && !LINK_CLASSES.includes(kind));
   const spectra = [
     line("cross-link", crossLinks, "total"),
     ...kindLines(crossLinks, LINK_CLASSES, "part"),
-    ...kindLines(tables.matches, otherTypes),
+    ...kindLines(tables.matches, OTHER_TYPES),
   ];
   const pairs = ({ title, rows }) =>
     plainTable(headings(title), [line("all", rows, "total"), ...kindLines(rows, LINK_CLASSES, "part")], 1);
@@ -44,7 +45,8 @@ function countsCard() {
     "Accepted targets, by FDR",
     hint(
       "Each level and kind has an FDR of its own. Inter links join two proteins, intra links lie within one, " +
-        "and self links join two copies of a peptide.",
+        "and self links join two copies of a peptide. A homo-oligomer link joins peptides that are the same or " +
+        "overlap, so it needs two copies of the protein.",
     ),
     html("div", { class: "columns counts" }, plainTable(headings("Spectra"), spectra, 1), LEVELS.slice(1).map(pairs)),
   );
@@ -123,9 +125,8 @@ function chargePlot(matches) {
 }
 
 function searchCard() {
-  const spelled = (value) => (value == null ? "auto" : Array.isArray(value) ? value.join(", ") : String(value));
   const settings = search.settings.map(([key, value, isChanged]) =>
-    Object.assign([`-${key}`, spelled(value)], { kind: isChanged && "total" }),
+    Object.assign([`-${key}`, value], { kind: isChanged && "total" }),
   );
   const runs = search.runs.map(({ file, searched, skipped }) => [
     file,
@@ -134,7 +135,7 @@ function searchCard() {
       .map(([why, count]) => `${whole(count)}: ${why}`)
       .join("; ") || "none",
   ]);
-  const changed = settings.filter((row) => row.kind).map((row) => [row[0], row[1] || "none"]);
+  const changed = settings.filter((row) => row.kind);
   return card(
     "The search",
     facts([

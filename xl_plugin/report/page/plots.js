@@ -1,4 +1,4 @@
-// Statistical plots, by Plotly. It reads markup in labels, so users' text never goes into one.
+// Plots, by Plotly. It reads markup in labels, so users' text goes into one only through `plotText`.
 
 let plotlyLoading;
 
@@ -10,47 +10,57 @@ function loadPlotly() {
   return plotlyLoading;
 }
 
-function plot(traces, xTitle, yTitle, { xaxis, yaxis, tall, ...layout } = {}) {
-  if (!traces.some((trace) => trace.x.length)) return html("p", { class: "empty" }, "Nothing to plot.");
-  const element = html("div", {
-    class: tall ? "plot tall" : "plot",
-    role: "img",
-    "aria-label": `${yTitle} by ${xTitle}`,
-  });
-  const axis = (text) => ({
-    title: { text, standoff: 8 },
-    gridcolor: COLOURS.line,
-    linecolor: COLOURS.grey,
-    zeroline: false,
-    automargin: true,
-  });
-  return onWidth(element, async (width) => {
-    const plotly = await loadPlotly();
-    if (!element.isConnected) return;
-    plotly.react(
-      element,
-      traces,
-      {
-        width,
-        height: element.clientHeight,
-        font: { family: FIGURE_FONT, size: 12, color: COLOURS.muted },
-        margin: { l: 48, r: 8, t: 28, b: 40 },
-        legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
-        barmode: "overlay",
-        bargap: 0.08,
-        hovermode: "x unified",
-        dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
-        xaxis: { ...axis(xTitle), showgrid: false, ...xaxis },
-        yaxis: { ...axis(yTitle), rangemode: "tozero", ...yaxis },
-        ...layout,
-      },
-      {
-        displaylogo: false,
-        modeBarButtons: [["resetScale2d", "toImage"]],
-        toImageButtonOptions: { format: "svg", filename: "plot" },
-      },
-    );
-  });
+const plotText = (text) => escapeText(text).replace(/[&<>]/g, (mark) => `&#${mark.charCodeAt(0)};`);
+
+/** Fills the element. `onEvents` are Plotly's, and are set only when it is first drawn. */
+async function drawPlot(element, traces, layout, options = {}, onEvents = {}) {
+  const plotly = await loadPlotly();
+  if (!element.isConnected) return;
+  const isNew = !element.on;
+  const drawing = plotly.react(
+    element,
+    traces,
+    {
+      width: element.clientWidth,
+      height: element.clientHeight,
+      font: { family: FIGURE_FONT, size: 12, color: COLOURS.muted },
+      ...layout,
+    },
+    {
+      displaylogo: false,
+      modeBarButtons: [["resetScale2d", "toImage"]],
+      toImageButtonOptions: { format: "svg", filename: "plot" },
+      ...options,
+    },
+  );
+  if (isNew) for (const [name, listener] of Object.entries(onEvents)) element.on(`plotly_${name}`, listener);
+  await drawing;
+}
+
+const plotAxis = (title) => ({
+  title: { text: plotText(title), standoff: 8 },
+  gridcolor: COLOURS.line,
+  linecolor: COLOURS.grey,
+  zeroline: false,
+  automargin: true,
+});
+
+function plot(traces, xTitle, yTitle, { xaxis, yaxis, ...layout } = {}) {
+  if (!traces.some((trace) => trace.x.length)) return empty("Nothing to plot.");
+  const element = html("div", { class: "plot", role: "img", "aria-label": `${yTitle} by ${xTitle}` });
+  return onSize(element, () =>
+    drawPlot(element, traces, {
+      margin: { l: 48, r: 8, t: 28, b: 40 },
+      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
+      barmode: "overlay",
+      bargap: 0.08,
+      hovermode: "x unified",
+      dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
+      xaxis: { ...plotAxis(xTitle), showgrid: false, ...xaxis },
+      yaxis: { ...plotAxis(yTitle), rangemode: "tozero", ...yaxis },
+      ...layout,
+    }),
+  );
 }
 
 function forgetPlots(parent) {

@@ -5,14 +5,16 @@ const NARROWEST_MZ = 2;
 function zoomableSpectrum(match, spectrum) {
   const padding = Math.max((spectrum.peaks.at(-1).mz - spectrum.peaks[0].mz) * 0.03, 5);
   const all = [Math.max(spectrum.peaks[0].mz - padding, 0), spectrum.peaks.at(-1).mz + padding];
-  let [low, high] = all;
+  // At first without the faint, unexplained peaks that trail many spectra.
+  const last = spectrum.peaks.findLast((peak) => peak.source || peak.intensity > 0.02);
+  let [low, high] = [all[0], Math.min(last.mz + padding, all[1])];
   let drag = null;
 
   function show(from, to) {
     const span = Math.min(Math.max(to - from, NARROWEST_MZ), all[1] - all[0]);
     low = Math.min(Math.max((from + to - span) / 2, all[0]), all[1] - span);
     high = low + span;
-    refill(frame, spectrumFigure(match, spectrum, [low, high], frame.clientWidth));
+    refill(frame, spectrumFigure(match, spectrum, [low, high], frame.clientWidth, frame.clientHeight));
   }
   const zoom = (share) => show(low + (high - low) * share, high - (high - low) * share);
   const pan = (share) => show(low + (high - low) * share, high + (high - low) * share);
@@ -33,16 +35,12 @@ function zoomableSpectrum(match, spectrum) {
   }
 
   const frame = html("div", {
-    class: "figure spectrum",
+    class: "figure spectrum fill",
     tabindex: 0,
     role: "group",
     "aria-label": "Annotated spectrum. Plus and minus zoom, the arrow keys move, and 0 shows all.",
     ondblclick: reset,
-    onkeydown(event) {
-      if (!keys[event.key] || event.ctrlKey || event.metaKey || event.altKey) return;
-      event.preventDefault();
-      keys[event.key]();
-    },
+    onkeydown: (event) => pressed(keys, event),
     onpointerdown(event) {
       if (event.button !== 0) return;
       drag = { x: xOf(event), band: svg("rect", { height: "100%", fill: COLOURS.sky, opacity: 0.2 }) };
@@ -59,12 +57,10 @@ function zoomableSpectrum(match, spectrum) {
     },
     onpointercancel: endDrag,
   });
-  const save = () => downloadFigure(`scan_${match.scan}.svg`, spectrumFigure(match, spectrum, [low, high], 900));
+  const save = () => downloadFigure(`scan_${match.scan}.svg`, spectrumFigure(match, spectrum, [low, high], 1000, 600));
   return [
-    onWidth(frame, () => show(low, high)),
-    html(
-      "div",
-      { class: "toolbar" },
+    onSize(frame, () => show(low, high)),
+    toolbar(
       button("Zoom in", zoomIn),
       button("Zoom out", zoomOut),
       button("Show all", reset),
@@ -75,17 +71,21 @@ function zoomableSpectrum(match, spectrum) {
 }
 
 function figureKey(match, spectrum) {
-  const stubs = search.linkers.find(({ name }) => name === match.linker)?.stubs.filter((masses) => masses.length) ?? [];
-  const stubNames = (masses) => masses.map((massDa, at) => `S${Math.min(at + 1, 3)} ${signed(massDa, 3)}`).join(", ");
+  const stubsDa = spectrum.ions.filter((ion) => ion.peak && hasStub(ion)).map((ion) => stubMassDa(ion, match));
+  const stubs = [
+    ...new Set(stubsDa.sort((a, b) => a - b).map((massDa) => `${stubName(massDa)} ${fixed(Math.abs(massDa), 2)} Da`)),
+  ];
+  const intensityOf = (peaks) => sum(peaks.map((peak) => peak.intensity));
+  const share = intensityOf(spectrum.peaks.filter((peak) => peak.source)) / intensityOf(spectrum.peaks);
   const offsetPpm = search.runs.find(({ name }) => name === match.run).fragmentOffsetPpm;
-  return hint(
+  return present([
+    `Ions, their isotopes and the precursor (green, ▲) explain ${certainty(share)} of the intensity. `,
     match.site_a != null && `* holds the link${match.peptide_b ? " and the other peptide" : ""}. `,
-    stubs.length > 0 && `Stubs of the cleaved linker, in Da: ${stubs.map(stubNames).join(" or, by end, ")}. `,
+    stubs.length > 0 && `Brackets hold a stub of the cleaved linker: ${stubs.join(", ")}. `,
     spectrum.ions.some((ion) => ion.variant === 1) && "+i is the second isotope peak. ",
-    "Grey peaks are unmatched, or further isotopes. ",
     offsetPpm !== 0 && `Masses are as recorded; the search allowed for an offset of ${signed(offsetPpm, 1)} ppm. `,
     !search.isOurs && "OpenPepXL found this match; the ions are xl-plugin's, at the same tolerance.",
-  );
+  ]).map((line) => hint(line));
 }
 
 /** A row for each fragment, and a column for each charge. */
@@ -122,7 +122,8 @@ function ionCard(match, chain, number, ions) {
     ]),
     plainTable(["Ion", ...charges.map((charge) => `${charge}+`)], rows, 1, "ions"),
     hint(
-      `Calculated m/z within the recorded range. Matched ions are bold, with their error below, in ${search.fragmentUnit}.`,
+      "Calculated m/z within the recorded range. ",
+      `Matched ions are bold, with their error below, in ${search.fragmentUnit}.`,
     ),
   );
 }
@@ -134,6 +135,7 @@ function matchFacts(match) {
     ["Score", fixed(match.score, 2)],
     ["q-value", chance(match.q_value)],
     ["Chance of error", chance(match.pep)],
+    match.q_value === 0 && match.pep >= format.doubtfulPep && ["Why these differ", hint(format.zeroQNote)],
     match.site_probability != null && search.isOurs && ["Site certainty", certainty(match.site_probability)],
     ["Precursor", `m/z ${fixed(match.precursor_mz, 4)}, ${match.charge}+`],
     [
@@ -141,14 +143,14 @@ function matchFacts(match) {
       `${signed(match.precursor_error_ppm, 1)} ppm${match.isotope_error ? `, isotope ${signed(match.isotope_error, 0)}` : ""}`,
     ],
     match.rt_seconds != null && ["Time", `${fixed(match.rt_seconds / 60, 1)} min`],
-    pair?.distance_angstrom != null && ["Distance", DISTANCE_COLUMN.cell(pair)],
+    structure && pair?.decoys === 0 && ["Distance", DISTANCE_COLUMN.cell(pair)],
     pair && ["Residue pair", html("a", { href: toMatches(pair) }, counted(pair.spectra, "spectrum", "spectra"))],
   ]);
 }
 
 async function spectrumView(parameters) {
   const match = tables.matches[parameters.get("match")];
-  if (!match) return html("p", { class: "empty" }, "This report has no such match.");
+  if (!match) return empty("This report has no such match.");
   const at = MATCHES.shown?.indexOf(match) ?? -1;
   const step = (label, way) =>
     at >= 0 &&
@@ -160,34 +162,24 @@ async function spectrumView(parameters) {
       },
       { id: label, disabled: !MATCHES.shown[at + way] },
     );
-  const summary = html(
-    "section",
-    { class: "card" },
-    html(
-      "div",
-      { class: "heading" },
-      html(
-        "div",
-        {},
-        html("h2", {}, linkName(match)),
-        hint(`${match.run} · scan ${match.scan} · ${match.spectrum_id}`),
-      ),
-      html("div", { class: "toolbar" }, step("Previous", -1), step("Next", 1)),
-    ),
+  const summary = [
+    html("h2", {}, linkName(match)),
+    hint(`${match.run} · scan ${match.scan} · ${match.spectrum_id}`),
+    toolbar(step("Previous", -1), step("Next", 1)),
     matchFacts(match),
-  );
+  ];
   if (match._spectrum < 0) {
     const remedy =
       match._spectrum === format.noRoom
         ? "This spectrum was left out to keep the report small. Run XLPairReport with a higher -report:max_spectra_mb."
         : "The report was made without this spectrum. Give its file to XLPairReport with -in_spectra.";
-    summary.append(facts(chainsOf(match).map((chain, number) => [CHAIN_LETTERS[number], peptideElement(chain)])));
-    return [summary, html("p", { class: "note" }, remedy)];
+    const peptides = facts(chainsOf(match).map((chain, number) => [CHAIN_LETTERS[number], peptideElement(chain)]));
+    return [html("section", { class: "card" }, summary, peptides), html("p", { class: "note" }, remedy)];
   }
   const spectrum = await spectrumOf(match);
+  explainPeaks(match, spectrum.peaks);
   return [
-    summary,
-    html("section", { class: "card" }, zoomableSpectrum(match, spectrum), figureKey(match, spectrum)),
+    stage(zoomableSpectrum(match, spectrum), [summary, figureKey(match, spectrum)]),
     html(
       "div",
       { class: "columns wide" },

@@ -1,56 +1,54 @@
 // The annotated spectrum as one SVG: sequences, labelled peaks, and mass errors.
 
 const MARGIN = { left: 52, right: 12 };
-const PEAKS_HEIGHT = 320,
-  LABEL_ROOM = 44,
-  ERRORS_HEIGHT = 70,
+const LEAST_PEAKS_HEIGHT = 150,
+  LABEL_ROOM = 34,
+  ERRORS_HEIGHT = 44,
   LABEL_HEIGHT = 13;
-const VARIANT_LABELS = { "+1 isotope": "+i", "-H2O": "−H₂O", "-NH3": "−NH₃", "-CO": "−CO" };
+const PRECURSOR_COLOUR = COLOURS.green;
 
-/** Such as "y7*": the series and number, and what else the fragment carries. */
-function fragmentName(ion, match) {
-  const length = (ion.chain ? match.peptide_b : match.peptide_a).length;
-  const stem = isWhole(ion) ? "" : seriesOf(ion) + (holdsNTerminus(ion) ? ion.bond : length - ion.bond);
-  const holdsLink = match.site_a != null && holdsNTerminus(ion) === (ion.linear_side === 1);
-  const link = ion.cargo >= format.firstStub ? `+S${ion.cargo - format.firstStub + 1}` : holdsLink ? "*" : "";
-  const variant = format.variants[ion.variant];
-  return stem + link + (VARIANT_LABELS[variant] ?? variant);
-}
+const peakColour = ({ source }) => (!source ? COLOURS.grey : (CHAIN_COLOURS[source.chain] ?? PRECURSOR_COLOUR));
 
-const ionName = (ion, match) => CHAIN_LETTERS[ion.chain] + fragmentName(ion, match);
-const errorOf = (ion) => (search.fragmentUnit === "ppm" ? (ion.peak.mz / ion.mz - 1) * 1e6 : ion.peak.mz - ion.mz);
-const errorText = (ion) => signed(errorOf(ion), search.fragmentUnit === "ppm" ? 1 : 3);
-const plainestIon = (peak) => peak.ions.reduce((a, b) => (b.variant < a.variant ? b : a));
-
-/** Labels of the tallest plain ions first. One that meets another label or a peak climbs, and in the end gives up. */
+/** One label for an ion, on the tallest of its peaks. The precursor's is placed first, then those of tall, plain ions. */
 function peakLabels(peaks, match, xOf, yOf, top, width) {
   const taken = peaks
     .filter((peak) => peak.intensity > 0.03)
     .map((peak) => ({ left: xOf(peak.mz), right: xOf(peak.mz), top: yOf(peak.intensity), bottom: Infinity }));
-  const matched = peaks
-    .filter((peak) => peak.ions.length)
-    .map((peak) => [peak, plainestIon(peak)])
-    .sort(([a, ionA], [b, ionB]) => (ionA.variant > 0) - (ionB.variant > 0) || b.intensity - a.intensity);
-  return matched.map(([peak, ion]) => {
-    const [name, x, tip] = [ionName(ion, match), xOf(peak.mz), yOf(peak.intensity)];
-    const half = name.length * 3.4 + (ion.charge > 1 ? 6 : 4);
-    const centre = Math.min(Math.max(x, MARGIN.left + half), width - half);
-    const highest = Math.max(top + LABEL_HEIGHT, tip - (ion.variant ? 2 : 9) * LABEL_HEIGHT);
+  const explained = peaks.filter((peak) => peak.source);
+  const tallest = [...grouped(explained, (peak) => peak.source).values()]
+    .map((own) => own.reduce((a, b) => (b.intensity > a.intensity ? b : a)))
+    .sort(
+      (a, b) =>
+        (a.source.variant > 0) - (b.source.variant > 0) ||
+        Boolean(b.source.name) - Boolean(a.source.name) ||
+        b.intensity - a.intensity,
+    );
+  return tallest.map((peak) => {
+    const { source } = peak;
+    const [name, x, tip] = [sourceName(source, match), xOf(peak.mz), yOf(peak.intensity)];
+    const half = name.length * 3.3 + (source.charge > 1 ? 6 : 4);
+    const centre = clamp(x, MARGIN.left + half, width - half);
+    const highest = Math.max(top + LABEL_HEIGHT, tip - (source.variant ? 2 : 9) * LABEL_HEIGHT);
+    // One that meets another label or a peak climbs, and in the end gives up.
     for (let y = tip - 3; y >= highest; y -= 4) {
       const box = { left: centre - half, right: centre + half, top: y - LABEL_HEIGHT, bottom: y };
-      const meets = (other) =>
-        box.left < other.right && other.left < box.right && box.top < other.bottom && other.top < box.bottom;
-      if (taken.some(meets)) continue;
+      if (taken.some((other) => overlaps(box, other))) continue;
       taken.push(box);
-      const colour = CHAIN_COLOURS[ion.chain];
+      const colour = peakColour(peak);
+      const looks = {
+        fill: colour,
+        "text-anchor": "middle",
+        "font-size": 11.5,
+        "font-weight": isWhole(source) && "bold",
+      };
       return [
         y < tip - 8 &&
           svg("path", { d: `M${x} ${tip - 2}V${y}`, stroke: colour, "stroke-width": 0.5, "stroke-dasharray": "1 2" }),
         svg(
           "text",
-          { class: "ion", x: centre, y: y - 2, fill: colour, "text-anchor": "middle", "font-size": 11 },
+          { class: source.name ? "precursor" : "ion", x: centre, y: y - 2, ...looks },
           name,
-          svg("tspan", { dy: -4, "font-size": 8 }, `${ion.charge > 1 ? ion.charge : ""}+`),
+          svg("tspan", { dy: -4, "font-size": 8.5 }, `${source.charge > 1 ? source.charge : ""}+`),
         ),
       ];
     }
@@ -59,20 +57,21 @@ function peakLabels(peaks, match, xOf, yOf, top, width) {
 }
 
 function peakLine(peak, match, x, base, tip) {
-  const explanations = peak.ions.map(
-    (ion) => `${ionName(ion, match)} ${ion.charge}+, ${errorText(ion)} ${search.fragmentUnit}`,
-  );
+  const { source, ions } = peak;
+  const explanations = ions.length
+    ? ions.map((ion) => `${ionName(ion, match)} ${ion.charge}+, ${errorText(ion)} ${search.fragmentUnit}`)
+    : [source && `${source.name ? "" : "isotope of "}${sourceName(source, match)} ${source.charge}+`];
   return svg(
     "path",
     {
       d: `M${x.toFixed(1)} ${base}V${tip.toFixed(1)}`,
-      stroke: peak.ions.length ? CHAIN_COLOURS[plainestIon(peak).chain] : COLOURS.grey,
-      "stroke-width": peak.ions.length ? 1.6 : 1,
+      stroke: peakColour(peak),
+      "stroke-width": ions.length ? 1.6 : source ? 1.2 : 1,
     },
     svg(
       "title",
       { class: "screen-only" },
-      [`m/z ${fixed(peak.mz, 4)}, ${percent(peak.intensity)}`, ...explanations].join("\n"),
+      present([`m/z ${fixed(peak.mz, 4)}, ${percent(peak.intensity)}`, explanations]).join("\n"),
     ),
   );
 }
@@ -86,19 +85,13 @@ function verticalAxis(title, top, bottom, ticks) {
   ];
 }
 
-const ticksBetween = (low, high, step) =>
-  range(Math.floor(high / step + 1e-9) - Math.ceil(low / step) + 1).map((at) =>
-    Number(((Math.ceil(low / step) + at) * step).toPrecision(10)),
-  );
-
 /** The peaks between two m/z values, scaled to the tallest of them. */
-function spectrumFigure(match, spectrum, [low, high], width) {
+function spectrumFigure(match, spectrum, [low, high], width, wantedHeight) {
   const { drawing, height: top } = sequenceDrawing(match, spectrum.ions, width);
-  const base = top + PEAKS_HEIGHT,
+  const base = Math.max(wantedHeight - ERRORS_HEIGHT - 52, top + LEAST_PEAKS_HEIGHT),
     zero = base + 16 + ERRORS_HEIGHT / 2,
     bottom = zero + ERRORS_HEIGHT / 2;
-  const right = width - MARGIN.right,
-    height = bottom + 40;
+  const right = width - MARGIN.right;
   const peaks = spectrum.peaks.filter(({ mz }) => low <= mz && mz <= high);
   const ions = peaks.flatMap((peak) => peak.ions);
   const tallest = largest(
@@ -110,7 +103,7 @@ function spectrumFigure(match, spectrum, [low, high], width) {
     search.fragmentTolerance,
   );
   const xOf = (mz) => MARGIN.left + ((mz - low) / (high - low)) * (right - MARGIN.left);
-  const yOf = (intensity) => base - (intensity / tallest) * (PEAKS_HEIGHT - LABEL_ROOM);
+  const yOf = (intensity) => base - (intensity / tallest) * (base - top - LABEL_ROOM);
   const errorY = (error) => zero - (error / reach) * (ERRORS_HEIGHT / 2);
   const mzTicks = ticksBetween(low, high, roundStep(high - low, width / 80));
   const axisLine = (y) =>
@@ -119,20 +112,15 @@ function spectrumFigure(match, spectrum, [low, high], width) {
       stroke: COLOURS.muted,
     });
   const line = (peak) => peakLine(peak, match, xOf(peak.mz), base, yOf(peak.intensity));
-  return svg(
-    "svg",
-    {
-      width,
-      height,
-      viewBox: `0 0 ${width} ${height}`,
-      "font-family": FIGURE_FONT,
-      "font-size": 11,
-      fill: COLOURS.ink,
-    },
-    svg("rect", { width, height, fill: "#fff" }),
+  return figure(
+    width,
+    bottom + 36,
     drawing,
-    peaks.filter((peak) => !peak.ions.length).map(line),
-    peaks.filter((peak) => peak.ions.length).map(line),
+    peaks.filter((peak) => !peak.source).map(line),
+    peaks.filter((peak) => peak.source).map(line),
+    low <= match.precursor_mz &&
+      match.precursor_mz <= high &&
+      svg("path", { d: `M${xOf(match.precursor_mz)} ${base + 2}l5 9h-10z`, fill: PRECURSOR_COLOUR }),
     peakLabels(peaks, match, xOf, yOf, top, width),
     verticalAxis(
       "Relative intensity, %",
@@ -146,7 +134,7 @@ function spectrumFigure(match, spectrum, [low, high], width) {
       svg("circle", { cx: xOf(ion.peak.mz), cy: errorY(errorOf(ion)), r: 2.4, fill: CHAIN_COLOURS[ion.chain] }),
     ),
     verticalAxis(
-      `Error, ${search.fragmentUnit}`,
+      search.fragmentUnit,
       errorY(reach),
       bottom,
       [-1, 0, 1].map((way) => [
@@ -158,7 +146,7 @@ function spectrumFigure(match, spectrum, [low, high], width) {
     mzTicks.map((mz) => svg("text", { x: xOf(mz), y: bottom + 17, "text-anchor": "middle" }, mz)),
     svg(
       "text",
-      { x: (MARGIN.left + right) / 2, y: bottom + 34, "text-anchor": "middle", "font-style": "italic" },
+      { x: (MARGIN.left + right) / 2, y: bottom + 32, "text-anchor": "middle", "font-style": "italic" },
       "m/z",
     ),
   );

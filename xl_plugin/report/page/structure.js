@@ -3,7 +3,10 @@
 const DISTANCE_BIN_ANGSTROM = 2.5;
 const MEASURED_PAIRS = { ...RESIDUE_PAIRS, file: "distances", sortBy: "Distance" };
 
-function distancePlot(pairs, reaches) {
+/** Kept while the reader visits other views. */
+const modelState = { hidden: new Set(), chosen: null, camera: null };
+
+function distancePlot(pairs) {
   const bars = (name, colour, tooLong) =>
     histogram(
       name,
@@ -20,57 +23,126 @@ function distancePlot(pairs, reaches) {
   );
   return plot(
     [
-      bars(reaches.length ? "Within reach" : "Links", COLOURS.blue, false),
+      bars(reachesAngstrom.length ? "Within reach" : "Links", COLOURS.blue, false),
       bars("Too long", COLOURS.orange, true),
       outline(random, DISTANCE_BIN_ANGSTROM),
     ],
     "Cα–Cα distance, Å",
     "Residue pairs",
     {
-      tall: true,
       barmode: "stack",
-      shapes: reaches.map(verticalLine),
+      shapes: reachesAngstrom.map(verticalLine),
       xaxis: { rangemode: "tozero" },
       yaxis: { hoverformat: ".3~r" },
     },
   );
 }
 
-function distanceTiles(pairs, all, reaches) {
+function distanceFacts(pairs, all) {
   const lengths = pairs.map((pair) => pair.distance_angstrom).sort((a, b) => a - b);
   const median = (values) =>
     values.length ? `${fixed((values[values.length >> 1] + values[(values.length - 1) >> 1]) / 2, 1)} Å` : "–";
   const share = (count, total) => (total ? certainty(count / total) : "–");
   const within = pairs.filter((pair) => !structure.links[pair.id].tooLong).length;
-  const reach = largest(reaches);
-  return html(
-    "div",
-    { class: "tiles" },
-    tile(whole(pairs.length), "links measured", `of ${whole(all.length)} residue pairs ${atFdr()}`),
-    reaches.length > 0 && [
-      tile(share(within, pairs.length), "within reach", `${whole(within)} links, up to ${reaches.join(" or ")} Å`),
-      tile(
-        share(structure.random.filter((length) => length <= reach).length, structure.random.length),
-        "of random pairs",
-        `lie within ${reach} Å`,
-      ),
+  const byChance = structure.random.filter((length) => length <= largest(reachesAngstrom)).length;
+  const rows = [
+    ["Measured", `${whole(pairs.length)} of ${whole(all.length)}`, whole(structure.random.length)],
+    reachesAngstrom.length > 0 && [
+      `Within ${reachesAngstrom.join(" or ")} Å`,
+      share(within, pairs.length),
+      share(byChance, structure.random.length),
     ],
-    tile(median(lengths), "median distance", `${median(structure.random)} for random pairs`),
+    ["Median", median(lengths), median(structure.random)],
+  ];
+  const lacking = all.filter((pair) => !structure.links[pair.id]);
+  return [
+    plainTable(["", "Links", "Random"], rows.filter(Boolean), 1),
+    [...grouped(lacking, (pair) => pair.why_no_distance)].map(([why, { length }]) =>
+      hint(`${whole(length)} without a distance: ${why}.`),
+    ),
+  ];
+}
+
+function chainName(name) {
+  const own = structure.placements.filter(({ chain }) => structure.chains[chain].name === name);
+  return `${name} ${own.map(({ accession }) => proteins.get(accession).name).join(", ")}`;
+}
+
+function chainLegend(draw) {
+  const entry = ({ name }, at) => {
+    const onchange = ({ target }) => {
+      modelState.hidden[target.checked ? "delete" : "add"](name);
+      draw();
+    };
+    return html(
+      "label",
+      { title: chainName(name) },
+      html("input", { type: "checkbox", checked: !modelState.hidden.has(name), onchange }),
+      html("i", { style: `background:${traceColour(at)}` }),
+      chainName(name),
+    );
+  };
+  return html("div", { class: "chains" }, structure.chains.map(entry));
+}
+
+function structureStage(pairs, all) {
+  const [readout, chosenLink] = [html("p", { class: "hint readout" }), html("div", { role: "status" })];
+  const tell = (pair) => refill(readout, pair && linkText(pair));
+  function describe(pair) {
+    modelState.chosen = pair;
+    refill(
+      chosenLink,
+      pair
+        ? [
+            html("h3", {}, linkName(pair)),
+            facts([
+              ["Distance", DISTANCE_COLUMN.cell(pair)],
+              ["Atoms", structure.links[pair.id].atoms.join(" – ")],
+              ["Evidence", html("a", { href: toMatches(pair) }, counted(pair.spectra, "spectrum", "spectra"))],
+            ]),
+          ]
+        : hint("Drag to turn, and scroll to zoom. Click a link to see what it joins."),
+    );
+  }
+  const model = structureModel(pairs, modelState, tell, (pair) => {
+    describe(pair);
+    model.draw();
+  });
+  describe(pairs.includes(modelState.chosen) ? modelState.chosen : null);
+  const counts = [...grouped(pairs, (pair) => linkClass(pair, "distance"))];
+  return stage(
+    [
+      toolbar(
+        legend(counts.map(([name, { length }]) => [`${whole(length)} ${name}`, LINK_COLOURS.distance[name]])),
+        button("+", () => model.zoomBy(1.4), { class: "end", "aria-label": "Zoom in" }),
+        button("−", () => model.zoomBy(1 / 1.4), { "aria-label": "Zoom out" }),
+        button("Fit", () => model.zoomBy()),
+        button("Download PNG", model.save),
+      ),
+      model.element,
+      readout,
+    ],
+    [
+      html("h2", {}, structure.file),
+      chosenLink,
+      distanceFacts(pairs, all),
+      html("h3", {}, "Chains"),
+      chainLegend(model.draw),
+    ],
   );
 }
 
 function structureView() {
   const all = accepted(tables.residues);
   const pairs = all.filter((pair) => structure.links[pair.id]);
-  const reaches = [...new Set(search.linkers.map(({ reach }) => reach).filter(Boolean))];
-  const chains = structure.chains.map(([chain, accession, residues, identity]) => [
-    chain,
-    clipped(proteins.get(accession)?.name ?? accession, accession),
-    whole(residues),
+  const chains = structure.placements.map(({ chain, accession, places, identity }) => [
+    structure.chains[chain].name,
+    clipped(proteins.get(accession).name, accession),
+    whole(places.length),
     percent(identity),
   ]);
   return [
-    distanceTiles(pairs, all, reaches),
+    structureStage(pairs, all),
     html(
       "div",
       { class: "columns wide" },
@@ -78,32 +150,25 @@ function structureView() {
         "Distances",
         hint(
           "Random pairs of linkable residues are scaled to the number of links.",
-          reaches.length > 0 && " The dashed line is the linker's reach.",
+          reachesAngstrom.length > 0 && " The dashed line is the linker's reach.",
         ),
-        distancePlot(pairs, reaches),
-      ),
-      card(
-        structure.file,
-        hint("Drag to turn."),
-        structureModel(pairs.map((pair) => structure.links[pair.id])),
-        html(
-          "div",
-          { class: "toolbar" },
+        distancePlot(pairs),
+        toolbar(
           button("PyMOL script", () => download("links.pml", structure.pymol)),
           button("ChimeraX script", () => download("links.cxc", structure.chimerax)),
           html("span", { class: "hint" }, `with the links at ${percent(search.fdr)} FDR`),
         ),
       ),
+      card(
+        "Alignment",
+        hint("Chains are matched to proteins by their sequences."),
+        html("div", { class: "short" }, plainTable(["Chain", "Protein", "Residues", "Identity"], chains, 2)),
+      ),
     ),
     card(
-      "Measured links",
-      hint("Where a chain has several copies, the shortest distance counts."),
-      dataTable(MEASURED_PAIRS, pairs, "distances"),
-    ),
-    card(
-      "Chains",
-      hint("Matched to proteins by sequence alignment."),
-      plainTable(["Chain", "Protein", "Residues", "Identity"], chains, 2),
+      `Residue pairs ${atFdr()}`,
+      hint("Where a chain has several copies, the shortest distance counts. A homo-oligomer link joins two of them."),
+      dataTable(MEASURED_PAIRS, all, "distances"),
     ),
   ];
 }

@@ -39,12 +39,16 @@ function sorted(rows, value, direction) {
     .map(({ row }) => row);
 }
 
-const KINDS = ["cross-link", "inter", "intra", "self", "loop-link", "mono-link", "linear", "non-covalent"];
-const isOfKind = (row, kind) => row.type === kind || row.fdr_class === kind;
+const HOMO_OLIGOMER = "homo-oligomer";
+const LINK_CLASSES = ["inter", "intra", "self"];
+const OTHER_TYPES = ["loop-link", "mono-link", "linear", "non-covalent"];
+const KINDS = ["cross-link", ...LINK_CLASSES, HOMO_OLIGOMER, ...OTHER_TYPES];
+const isOfKind = (row, kind) =>
+  kind === HOMO_OLIGOMER ? row.homo_oligomer : row.type === kind || row.fdr_class === kind;
 
 /**
  * `level` has the table's name in the report, its nouns, its columns and where a row `leads`.
- * A column has a `title`, a `value` to sort by, and may have a `cell`, be a `number`, or start `falling`.
+ * A column has a `title`, a `value` to sort by, and may have a `cell` or `meaning`, be a `number`, or start `falling`.
  */
 function dataTable(level, rows, stateKey, firstKind = "") {
   const kinds = KINDS.filter((kind) => rows.some((row) => isOfKind(row, kind)));
@@ -60,7 +64,7 @@ function dataTable(level, rows, stateKey, firstKind = "") {
   const headings = level.columns.map((column) =>
     html(
       "th",
-      { scope: "col", class: column.number && "number" },
+      { scope: "col", class: column.number && "number", title: column.meaning },
       button(column.title, () => {
         const direction = state.sortBy === column.title ? -state.direction : column.falling ? -1 : 1;
         change({ sortBy: column.title, direction });
@@ -70,7 +74,7 @@ function dataTable(level, rows, stateKey, firstKind = "") {
 
   function change(changes) {
     Object.assign(state, { page: 0 }, changes);
-    const words = state.query.toLowerCase().split(/\s+/).filter(Boolean);
+    const words = wordsOf(state.query);
     const wanted = rows.filter(
       (row) => (!state.kind || isOfKind(row, state.kind)) && words.every((word) => searchText(row).includes(word)),
     );
@@ -115,22 +119,14 @@ function dataTable(level, rows, stateKey, firstKind = "") {
   };
   change({ page: state.page });
   return [
-    html(
-      "div",
-      { class: "toolbar" },
-      html("input", {
-        type: "search",
-        value: state.query,
-        placeholder: level.prompt,
-        "aria-label": "Filter",
-        oninput: (event) => change({ query: event.target.value }),
-      }),
+    toolbar(
+      filterBox(state.query, level.prompt, (query) => change({ query })),
       choice("Kind of link", [["", "Every kind"], ...kinds.map((kind) => [kind, kind])], state.kind, (kind) =>
         change({ kind }),
       ),
       button("Download table", save, { class: "end" }),
     ),
     scrolling(html("table", { class: "data" }, html("thead", {}, html("tr", {}, headings)), body)),
-    html("div", { class: "toolbar" }, status, previous, next),
+    toolbar(status, previous, next),
   ];
 }

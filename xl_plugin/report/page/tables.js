@@ -27,18 +27,26 @@ const residueColumn = (title, side) => ({
 const KIND_COLUMN = {
   title: "Kind",
   value: (row) => row.fdr_class,
-  cell: (row) => [tag(row.fdr_class), row.decoys > 0 && [" ", tag("decoy")]],
+  cell: (row) => [
+    tag(row.fdr_class),
+    row.homo_oligomer && [" ", tag(HOMO_OLIGOMER)],
+    row.decoys > 0 && [" ", tag("decoy")],
+  ],
 };
 const CONFIDENCE_COLUMNS = [
   numberColumn("Score", "score", (score) => fixed(score, 2), true),
-  numberColumn("q-value", "q_value", chance),
+  {
+    ...numberColumn("q-value", "q_value", chance),
+    meaning: "The lowest FDR at which the row is accepted. 0 only says that no false match was seen above it.",
+  },
 ];
 const DISTANCE_COLUMN = {
   ...numberColumn("Distance", "distance_angstrom", null, true),
   cell(row) {
     const link = structure.links[row.id];
+    if (!link) return row.why_no_distance && html("span", { class: "hint reason" }, row.why_no_distance);
     const text = `${fixed(row.distance_angstrom, 1)} Å`;
-    return link && html("span", { title: link.atoms.join(" – ") }, link.tooLong ? tag(`▲ ${text}`, "long") : text);
+    return html("span", { title: link.atoms.join(" – ") }, link.tooLong ? tag(`▲ ${text}`, "long") : text);
   },
 };
 
@@ -47,6 +55,7 @@ for (const match of crossLinks) residuesByProteinPair[match._protein_pair].add(t
 
 const toResidues = (pair) => `#residues?proteins=${pair.id}`;
 const toMatches = (pair) => `#matches?residues=${pair.id}`;
+const toContacts = (pair) => `#contacts?proteins=${pair.id}`;
 const toSpectrum = (match) => `#spectrum?match=${match.id}`;
 const lines = (items) => items.map((item) => html("div", {}, item));
 
@@ -63,7 +72,7 @@ const PROTEIN_PAIRS = {
   nouns: ["protein pair"],
   sortBy: "Score",
   leads: toResidues,
-  prompt: "Filter by protein or description",
+  prompt: "Filter by gene, protein or description",
   columns: [
     describedProteinColumn("Protein A", "a"),
     describedProteinColumn("Protein B", "b"),
@@ -88,7 +97,7 @@ const RESIDUE_PAIRS = {
   nouns: ["residue pair"],
   sortBy: "Score",
   leads: toMatches,
-  prompt: "Filter by protein, residue or peptide",
+  prompt: "Filter by gene, protein, residue or peptide",
   columns: [
     proteinColumn("Protein A", "a"),
     residueColumn("Residue A", "a"),
@@ -108,7 +117,7 @@ const MATCHES = {
   nouns: ["match", "matches"],
   sortBy: "Score",
   leads: toSpectrum,
-  prompt: "Filter by peptide, protein, run or scan",
+  prompt: "Filter by peptide, gene, protein, run or scan",
   columns: [
     {
       title: "Spectrum",
@@ -153,7 +162,10 @@ function wholeTable(title, level, advice, firstKind) {
 
 /** All evidence for a pair is shown, since an accepted pair may rest on rows that fail the FDR of their own level. */
 function evidenceTable(title, level, rows, ...links) {
-  const back = [...links, html("a", { href: `#${level.name}` }, `All ${level.nouns[1] ?? `${level.nouns[0]}s`}`)];
+  const back = [
+    ...present(links),
+    html("a", { href: `#${level.name}` }, `All ${level.nouns[1] ?? `${level.nouns[0]}s`}`),
+  ];
   return card(
     title,
     hint(
@@ -171,7 +183,12 @@ function proteinsView() {
 function residuesView(parameters) {
   const pair = tables.proteins[parameters.get("proteins")];
   if (!pair) return wholeTable("Residue pairs", RESIDUE_PAIRS, "Choose a pair to see the spectra behind it.");
-  return evidenceTable(`Residue pairs of ${proteinPairName(pair)}`, RESIDUE_PAIRS, [...residuesByProteinPair[pair.id]]);
+  return evidenceTable(
+    `Residue pairs of ${proteinPairName(pair)}`,
+    RESIDUE_PAIRS,
+    [...residuesByProteinPair[pair.id]],
+    pair.decoys === 0 && html("a", { href: toContacts(pair) }, "Contact map"),
+  );
 }
 
 function matchesView(parameters) {
