@@ -23,13 +23,15 @@ def text_of(write, result, program, structure=None, **options):
 def read_restraints(result, program, structure=None, **options):
     """Chain, number, chain, number, and the longest distance, or for AlphaLink2 the FDR."""
     text = text_of(write_restraints, result, program, structure, **options)
-    sequences = text_of(write_restraint_sequences, result, program, structure, **options).split()[1::2]
+    sequences = text_of(write_restraint_sequences, result, program, structure, **options).splitlines()[1::2]
     assert text.isascii()
     return list(globals()[f"_{program}"](text, dict(zip("ABCDEFGHIJKLMNOPQRSTUVWXYZ", sequences, strict=False))))
 
 
 def _alphalink2(text, sequences):
-    for number_a, chain_a, number_b, chain_b, fdr in np.loadtxt(io.StringIO(text), str, ndmin=2) if text else ():
+    for number_a, chain_a, number_b, chain_b, fdr in (
+        np.loadtxt(io.StringIO(text), str, ndmin=2) if text[0] != "#" else ()
+    ):
         assert 0 < int(number_a) <= len(sequences[chain_a]) and 0 < int(number_b) <= len(sequences[chain_b])
         yield chain_a, int(number_a), chain_b, int(number_b), float(fdr)
 

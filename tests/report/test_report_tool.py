@@ -60,7 +60,7 @@ def test_every_output_is_written_even_with_nothing_to_put_in_it(tmp_path, capsys
     arguments = ["-in", idxml, *(word for key, path in paths.items() for word in (f"-{key}", path))]
     arguments += ["-in_structure", write_model(tmp_path / "m.pdb", {"A": SEQUENCES["P3"]})] * has_structure
     assert report_tool.main(list(map(str, arguments))) == 0
-    assert all(path.exists() for path in paths.values())
+    assert all(path.stat().st_size for path in paths.values())
     warnings = capsys.readouterr().err
     assert "0 of 0 residue pairs" in warnings and ("workbook has no rows" in warnings or not is_empty)
     assert ("no distances to put in -out_distances, -out_pymol, -out_chimerax" in warnings) != has_structure

@@ -54,6 +54,9 @@ def _comments(model: Model, mark: str) -> Iterator[str]:
 
 
 def _alphalink2(model: Model) -> Iterator[str]:
+    # Its manual knows no comments, so they stand only in a file that would be empty.
+    if not model.restraints:
+        yield from _comments(model, "#")
     for a, b, _ in model.restraints:
         yield f"{a.number} {a.chain} {b.number} {b.chain} {model.fdr:g}"
 
@@ -101,12 +104,13 @@ def _disvis(model: Model) -> Iterator[str]:
         yield f"{a.chain} {a.number} CA {b.chain} {b.number} CA 0.0 {reach_angstrom:.1f}"
 
 
+# No ending is .txt or .dat: the tools would then refuse those, which workflow engines use, for all other outputs.
 FORMATS = {
-    "alphalink2": Format("txt", _alphalink2, folds_sequences=True, letters_chains=True, takes_links_within_chains=True),
+    "alphalink2": Format("csv", _alphalink2, folds_sequences=True, letters_chains=True, takes_links_within_chains=True),
     "boltz": Format("yaml", _boltz, folds_sequences=True, takes_links_within_chains=True),
-    "chai": Format("csv", _chai, folds_sequences=True, letters_chains=True, fasta_prefix="protein|name="),
+    "chai": Format("restraints", _chai, folds_sequences=True, letters_chains=True, fasta_prefix="protein|name="),
     "haddock": Format("tbl", _haddock, folds_sequences=False),
-    "disvis": Format("dat", _disvis, folds_sequences=False, takes_two_chains_only=True),
+    "disvis": Format("disvis", _disvis, folds_sequences=False, takes_two_chains_only=True),
 }
 USUAL_FORMAT = "alphalink2"
 

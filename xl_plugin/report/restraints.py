@@ -67,6 +67,7 @@ def write_restraint_sequences(
     chains = [chain for chain in _model(result, structure, options).chains if chain.sequence]
     if not chains:
         logger.warning("The restraints have no chains, so there are no sequences to put in -out_restraints_fasta.")
+        file.write(";The restraints have no chains.\n")
     prefix = FORMATS[options.format].fasta_prefix
     file.writelines(f">{prefix}{chain.name}_{chain.protein.replace(' ', '_')}\n{chain.sequence}\n" for chain in chains)
 
