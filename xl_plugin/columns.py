@@ -60,7 +60,7 @@ MATCH_COLUMNS = (
     Column("score", "float64", "What the FDR ranks by; higher is better."),
     Column("q_value", "float64", "Spectrum-level q-value, on decoy rows too."),
     Column("pep", "float64", "Posterior error probability: the chance that this one match is wrong."),
-    Column("least_pep", "float64", "The share of an error that the match counts for even if no decoy scores as well."),
+    Column("least_errors", "float64", "The false matches that accepting this target adds, even with no decoy near it."),
     Column("rank", "int64", "1 for the best match of a spectrum. Lower ranks have no q-value."),
     Column("linker", "str", "The linker's name; empty without a link."),
     Column("link_mass_da", "float64", "What the link or mono-link adds to the peptides; 0 without a link."),

@@ -1,7 +1,7 @@
 """Pairs at masses that the linker does not have. They are wrong by construction, and show what chance can do.
 
-Decoys miss the false matches that hold a real peptide twice, or beside its relative. So each of these pairs holds one
-of the lane's first leaders, with its best partner of all, its best one from the same protein, or its own copy.
+Decoys miss the false matches that hold a real peptide twice, or beside its relative. So each of these pairs holds a
+leader of its lane: one of the first few with its best partner of all or from its protein, or any with its own copy.
 """
 
 import numpy as np
@@ -26,7 +26,7 @@ def best_false_pairs(
     same_list = ends[0].anchor == ends[1].anchor
     for lane in range(len(found)):
         fold, leaders = fold_of(lanes, lane), ends[0].leaders[lane]
-        for place in range(min(filled(leaders), leader_count)):
+        for place in range(filled(leaders)):
             for precursor in range(lanes.counts[lane]):
                 leader = leader_at(fold, ends[0].listed.chains, leaders[place, 1], precursor)
                 for number, added_da in enumerate(false_masses_da):
@@ -34,8 +34,9 @@ def best_false_pairs(
                         window_da(lanes.precursors[lanes.firsts[lane] + precursor], added_da),
                         found[lane, number],
                     )
-                    offer_partners(lanes, lane, leader, ends[1].listed, same_list, window, best[_ANY_PARTNER])
-                    offer_family(fold, families, leader, ends, window, best[_SAME_PROTEIN])
+                    if place < leader_count:
+                        offer_partners(lanes, lane, leader, ends[1].listed, same_list, window, best[_ANY_PARTNER])
+                        offer_family(fold, families, leader, ends, window, best[_SAME_PROTEIN])
                     if same_list and window[0] <= 2 * leader.mass_da <= window[1]:
                         offer_pair(best[_OWN_COPY], leader, leader.chain, leader.score, same_list)
     return found.reshape(len(found), -1, ENTRY_FIELDS)

@@ -9,7 +9,7 @@ from xl_plugin.columns import MATCH_COLUMNS, feature_names
 from xl_plugin.confidence.classes import classify
 from xl_plugin.confidence.fdr import estimate_fdr
 from xl_plugin.confidence.learning import with_learned_scores
-from xl_plugin.confidence.null import least_peps
+from xl_plugin.confidence.null import least_errors
 from xl_plugin.null_table import LINK_CLASSES, NULL_COLUMNS
 from xl_plugin.search_result import SearchResult
 
@@ -24,12 +24,12 @@ def add_confidence(result: SearchResult) -> SearchResult:
     match result.settings.algorithm_rank_by:
         case "model":
             result = with_learned_scores(result)
-            return with_error_rates(result, result.matches.assign(least_pep=least_peps(result)), result.score_name)
+            return with_error_rates(result, result.matches.assign(least_errors=least_errors(result)), result.score_name)
         case "evalue":
             score_name = "-log10 of the E-value"
         case _:
             score_name = f"the {result.settings.algorithm_scorer} scorer's own value"
-    return with_error_rates(result, result.matches.assign(least_pep=np.nan), score_name)
+    return with_error_rates(result, result.matches.assign(least_errors=np.nan), score_name)
 
 
 def with_error_rates(result: SearchResult, scored: pd.DataFrame, score_name: str) -> SearchResult:

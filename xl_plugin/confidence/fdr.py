@@ -24,8 +24,8 @@ def estimate_fdr(matches: pd.DataFrame, *, score: str = "score", decoy_ratio: fl
 
     The table needs the columns `fdr_class`, `decoys` and the one that `score` names, where higher is better, and it
     must still hold its decoys. `decoy_ratio` is the number of decoys for each target in the database. Rows with no
-    score, or with a `rank` above 1, are not counted and get no values. Where the table has `least_pep`, each target
-    counts for at least that share of an error.
+    score, or with a `rank` above 1, are not counted and get no values. Where the table has `least_errors`, each target
+    counts for at least that many errors.
     """
     if missing := [name for name in ("fdr_class", "decoys", score) if name not in matches]:
         raise SettingsError(f"The table has no column {missing[0]!r}. Give a table of matches from a search.")
@@ -38,8 +38,8 @@ def estimate_fdr(matches: pd.DataFrame, *, score: str = "score", decoy_ratio: fl
         counted &= is_best_match(matches)
     q_values, peps = np.full((2, len(matches)), np.nan)
     least = (
-        matches["least_pep"].to_numpy(float, na_value=np.nan)
-        if "least_pep" in matches
+        matches["least_errors"].to_numpy(float, na_value=np.nan)
+        if "least_errors" in matches
         else np.full(len(matches), np.nan)
     )
     codes, names = pd.factorize(matches["fdr_class"])

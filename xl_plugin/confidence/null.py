@@ -7,7 +7,7 @@ import pandas as pd
 
 from xl_plugin.columns import is_best_match
 from xl_plugin.compiled.arrays import Floats
-from xl_plugin.confidence.fdr import ODDS_COLUMN, Null, count_errors
+from xl_plugin.confidence.fdr import ODDS_COLUMN, Null
 from xl_plugin.model.tuning import TUNING
 from xl_plugin.null_table import LINK_CLASSES
 from xl_plugin.search_result import SearchResult
@@ -29,27 +29,29 @@ def class_null(result: SearchResult, classes: Collection[str], same: Sequence[st
     return Null(rows["score"].to_numpy(float), rows["weight"].to_numpy(float))
 
 
-def least_peps(result: SearchResult) -> Floats:
-    """For each match, the higher of two chances that it is false: by its own odds, and by the null at its score.
+def least_errors(result: SearchResult) -> Floats:
+    """For each best match, what it adds to the errors as the threshold falls past it. The scores must be log odds.
 
-    The scores must be log odds.
+    Those errors are the higher of two counts: by the null, and by the targets' own odds. Targets that tie share alike.
     """
-    matches = result.matches
-    scores, decoys = matches["score"].to_numpy(float), matches["decoys"].to_numpy(int)
-    has_null = matches["fdr_class"].isin(LINK_CLASSES) & matches["run"].isin(
-        [run.name for run in result.runs if run.false_masses]
+    matches, runs_with_null = result.matches, [run.name for run in result.runs if run.false_masses]
+    scores, has_null = (
+        matches["score"].to_numpy(float),
+        matches["fdr_class"].isin(LINK_CLASSES) & matches["run"].isin(runs_with_null),
     )
     # The odds rest on priors that fit no one sample. Where a null measures the errors, they only guard against luck.
-    least = _chance_of_error(scores + TUNING.odds.prior_slack * has_null.to_numpy())
+    own = _chance_of_error(scores + TUNING.odds.prior_slack * has_null.to_numpy())
+    is_counted = is_best_match(matches) & (matches["decoys"] == 0).to_numpy()
+    least = np.where(is_counted, own, 0.0)
     for name in LINK_CLASSES:
-        rows = (is_best_match(matches) & (matches["fdr_class"] == name)).to_numpy()
-        # With endless decoys for each target, no decoy counts, and the null is left.
-        errors = count_errors(scores[rows], decoys[rows], name, np.inf, null=class_null(result, [name]))
-        least[rows] = np.maximum(least[rows], errors.error_probabilities())
+        rows = is_counted & (matches["fdr_class"] == name).to_numpy()
+        thresholds, step, ties = np.unique(-scores[rows], return_inverse=True, return_counts=True)
+        errors = np.maximum(np.bincount(step, own[rows]).cumsum(), class_null(result, [name]).reaching(-thresholds))
+        least[rows] = (np.diff(errors, prepend=0.0) / ties)[step]
     return least.round(_DECIMALS)
 
 
-def least_peps_without_null(matches: pd.DataFrame) -> Floats:
+def least_errors_without_null(matches: pd.DataFrame) -> Floats:
     """For results that were stored with no null: each match at its own odds, if the search ranked by those."""
     odds = matches["search_score"].where(matches["search_score"] == matches.get(ODDS_COLUMN, np.nan))
     return _chance_of_error(matches["score"].where(odds.notna()).to_numpy(float)).round(_DECIMALS)

@@ -25,6 +25,8 @@ def feature_columns(hits: np.ndarray, scorer_features: Mapping[str, Floats]) -> 
         "stronger_evidence": -least(-hits["own_evidence"]),
         "doublet_evidence": hits["doublets"],
         "fewer_bonds": least(hits["bonds"]),
+        "fewer_unshared_ions": least(hits["unshared_ions"]),
+        "linked_ions": np.log1p(hits["linked_ions"].sum(axis=1)),
         "lower_coverage": least(hits["bonds"] / np.maximum(hits["lengths"] - 1, 1)),
         "explained_intensity": hits["explained"],
         "shorter_length": least(hits["lengths"]),

@@ -17,7 +17,7 @@ import pandas as pd
 from xl_plugin.chemistry.crosslinker import Crosslinker, LinkerEnd
 from xl_plugin.columns import MATCH_COLUMNS, Column, feature_names
 from xl_plugin.confidence.classes import needs_two_copies
-from xl_plugin.confidence.null import least_peps_without_null
+from xl_plugin.confidence.null import least_errors_without_null
 from xl_plugin.database.protein import Protein
 from xl_plugin.null_table import NULL_COLUMNS, empty_null
 from xl_plugin.results.cells import ROWS_A_BATCH, cells, from_cells
@@ -33,7 +33,7 @@ _SEPARATOR, _ROW_SEPARATOR = "~", " "
 _SPECTRUM = ["run", "index"]
 _LATER_COLUMNS: dict[str, Callable[[pd.DataFrame], Any]] = {
     "homo_oligomer": needs_two_copies,
-    "least_pep": least_peps_without_null,
+    "least_errors": least_errors_without_null,
     **dict.fromkeys(("label_a", "label_b"), lambda matches: pd.Series("", matches.index, dtype="str")),
     "contaminant": lambda matches: False,
 }
