@@ -91,7 +91,7 @@ def check_results(path):
 FORMATS = {
     "mgf": (check_spectra, [MGF, MGF.replace(",", ".") * 2]),
     "ms2": (check_spectra, [MS2, MS2 * 2]),
-    "mzml": (check_spectra, [mzml(spectrum(level=1), spectrum(packed=True))]),
+    "mzml": (check_spectra, [mzml(spectrum(level=1), *[spectrum(packed=True)] * count) for count in (1, 3)]),
     "mzxml": (check_spectra, [mzxml(scan(1, 1), scan(packed=True))]),
     "fasta": (check_database, [FASTA]),
     "idxml": (lambda path: read_linear_ids([path], ["a.mgf"], SETTINGS, []), [LINEAR_IDXML]),

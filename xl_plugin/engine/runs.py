@@ -2,9 +2,14 @@
 
 import hashlib
 import logging
+import threading
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -17,13 +22,18 @@ from xl_plugin.model.tuning import TUNING
 from xl_plugin.settings import Settings
 from xl_plugin.spectra.precursors import searched_charges
 from xl_plugin.spectra.readers import read_spectra
+from xl_plugin.spectra.readers.apart import read_spectra_apart
 from xl_plugin.spectra.readers.files import run_names
 from xl_plugin.spectra.spectrum import Spectrum
 from xl_plugin.spectra.store import SpectrumStore, Stored
 
-logger = logging.getLogger("xl_plugin")
+logger, stages = logging.getLogger("xl_plugin"), logging.getLogger("xl_plugin.stages")
 
 _RECALIBRATION_SPECTRA = 1000
+_LEAST_BYTES_APART = 20_000_000
+"""A smaller file is read in less time than a process takes to start."""
+
+_Read = Callable[[str, Callable[[Spectrum], object], Counter[str]], None]
 
 
 @dataclass(eq=False)
@@ -39,28 +49,78 @@ class Run:
 
 
 def read_runs(
-    paths: Sequence[StrPath], linear_ids: Sequence[RunIds], settings: Settings, store: SpectrumStore, notes: list[str]
+    paths: Sequence[StrPath],
+    linear_ids: Sequence[RunIds],
+    settings: Settings,
+    store: SpectrumStore,
+    notes: list[str],
+    threads: int = 1,
 ) -> list[Run]:
     """A run for each path, with its linear search. A fault names every bad file, so that all are mended in one go."""
-    runs, faults = [], []
-    for name, path, ids in zip(run_names(paths), map(str, paths), linear_ids, strict=True):
-        try:
-            runs.append(_read_run(name, path, ids, settings, store, notes))
-        except OutputError:
-            raise
-        except XLPluginError as fault:
-            faults.append(fault)
+    runs = [Run(name, str(path)) for name, path in zip(run_names(paths), paths, strict=True)]
+    own_notes: list[list[str]] = [[] for _ in runs]
+    jobs = [partial(_read_run, *own, settings, store) for own in zip(runs, linear_ids, own_notes, strict=True)]
+    if threads > 1 and sum(_is_large(run.path) for run in runs) > 1:
+        outcomes = _side_by_side(jobs, threads)
+    else:
+        outcomes = [job(read_spectra) for job in jobs]
+    notes.extend(note for own in own_notes for note in own)
+    faults = [fault for fault in outcomes if fault]
     if len(faults) > 1:
-        heading = f"{len(faults)} of the {len(faults) + len(runs)} spectrum files cannot be used:"
+        heading = f"{len(faults)} of the {len(runs)} spectrum files cannot be used:"
         raise type(faults[0])("\n  ".join([heading, *map(str, faults)]))
     if faults:
         raise faults[0]
     return runs
 
 
-def _read_run(name: str, path: str, ids: RunIds, settings: Settings, store: SpectrumStore, notes: list[str]) -> Run:
+def _is_large(path: str) -> bool:
+    with suppress(OSError):
+        return Path(path).is_dir() or Path(path).stat().st_size >= _LEAST_BYTES_APART
+    return False
+
+
+def _side_by_side(jobs: Sequence[Callable[[_Read], XLPluginError | None]], threads: int) -> list[XLPluginError | None]:
+    stopped = threading.Event()
+
+    def read(path: str, on_spectrum: Callable[[Spectrum], object], skipped: Counter[str]) -> None:
+        def unless_stopped(spectrum: Spectrum) -> None:
+            if stopped.is_set():
+                raise InterruptedError
+            on_spectrum(spectrum)
+
+        (read_spectra_apart if _is_large(path) else read_spectra)(path, unless_stopped, skipped)
+
+    pool = ThreadPoolExecutor(threads)
+    try:
+        futures = [pool.submit(job, read) for job in jobs]
+        # On Windows, Ctrl-C does not end a wait, so each is short.
+        while not all(future.done() for future in futures):
+            for future in wait(futures, timeout=0.2).done:
+                future.result()
+        return [future.result() for future in futures]
+    finally:
+        stopped.set()
+        pool.shutdown(cancel_futures=True)
+
+
+def _read_run(
+    run: Run, ids: RunIds, notes: list[str], settings: Settings, store: SpectrumStore, read: _Read
+) -> XLPluginError | None:
+    """Fills the run, or returns what is wrong with its input."""
+    try:
+        _fill(run, ids, notes, settings, store, read)
+    except OutputError:
+        raise
+    except XLPluginError as fault:
+        return fault
+    stages.info("Read %s: %s spectra to search.", run.path, f"{len(run.spectra):,}")
+    return None
+
+
+def _fill(run: Run, ids: RunIds, notes: list[str], settings: Settings, store: SpectrumStore, read: _Read) -> None:
     """`ids` are what a linear search found in this file, if anything."""
-    run, explained, digest = Run(name, path), [], hashlib.sha256()
+    name, path, explained, digest = run.name, run.path, [], hashlib.sha256()
     charge_range = f"{settings.precursor_min_charge} to {settings.precursor_max_charge}"
 
     def keep(spectrum: Spectrum) -> None:
@@ -79,7 +139,8 @@ def _read_run(name: str, path: str, ids: RunIds, settings: Settings, store: Spec
             for value in vars(spectrum).values():
                 digest.update(value.tobytes() if isinstance(value, np.ndarray) else ascii(value).encode())
 
-    read_spectra(path, keep, run.skipped)
+    stages.info("Reading %s.", path)
+    read(path, keep, run.skipped)
     run.spectra.sort()
     run.digest = digest.hexdigest()
     if ids.ids and not explained:
@@ -98,4 +159,3 @@ def _read_run(name: str, path: str, ids: RunIds, settings: Settings, store: Spec
             "%s: by %d linear peptides, precursors are off by %+.1f ppm and fragments by %+.1f ppm. Correcting.",
             *(name, len(sample), offsets.precursor_ppm, offsets.fragment_ppm),
         )
-    return run

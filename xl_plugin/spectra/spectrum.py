@@ -29,3 +29,5 @@ class Spectrum:
     survey_mz: Floats = field(default_factory=lambda: np.empty(0))
     survey_intensity: Floats = field(default_factory=lambda: np.empty(0, np.float32))
     """The peaks of the parent MS1 scan within SURVEY_WINDOW_MZ of the precursor, where the file has that scan."""
+    is_ion_trap: bool = False
+    """Whether the file says that the fragments were measured in an ion trap."""

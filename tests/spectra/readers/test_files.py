@@ -9,9 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.spectra.readers import test_mgf, test_ms2
-from tests.spectra.readers.files import mzml, mzxml, read, scan, spectrum
+from tests.spectra.readers.files import facts, mzml, mzxml, read, scan, spectrum
 from xl_plugin.errors import InputCorruptError, InputEmptyError, InputNotReadableError, SettingsError, XLPluginError
 from xl_plugin.spectra.readers import read_spectra
+from xl_plugin.spectra.readers.apart import read_spectra_apart
 from xl_plugin.spectra.readers.files import run_names
 
 SAMPLES = {
@@ -35,12 +36,12 @@ def test_run_names_differ_and_do_not_depend_on_order():
     ("name", "data", "error", "cause"),
     [
         ("a.RAW", b"\x07\x00\x99", InputCorruptError, "msconvert"),
-        ("a.mzML", b"\x01\xa1" + "Finnigan".encode("utf-16-le") + bytes(300), InputCorruptError, "msconvert"),
+        ("a.mzML", b"\x01\x00" + "Finnigan".encode("utf-16-le") + bytes(300), InputCorruptError, "msconvert"),
         ("a.d", None, InputCorruptError, "msconvert"),
         ("a.mgf", b">P1\nPEPTIDE\n", InputCorruptError, "starts with '>P1"),
         ("a.mgf", b" \n", InputEmptyError, "empty"),
     ],
-    ids=["raw", "renamed raw", "folder", "fasta", "empty"],
+    ids=["raw", "damaged raw", "folder", "fasta", "empty"],
 )
 def test_other_files_are_refused_with_a_remedy(tmp_path, name, data, error, cause):
     path = tmp_path / name
@@ -98,3 +99,12 @@ def test_every_real_text_file_is_read_whole(real_data):
         assert (len(spectra), skipped) == (sum(line.startswith(("BEGIN IONS", "S\t")) for line in lines), {})
         total = sum(float(line.split()[1]) for line in lines if line[:1].isdigit())
         assert sum(found.intensity.sum(dtype=float) for found in spectra) == pytest.approx(total, rel=1e-7)
+
+
+@pytest.mark.parametrize("kind", SAMPLES)
+def test_another_process_reads_the_same(tmp_path, kind):
+    (tmp_path / "run").write_text(SAMPLES[kind])
+    spectra, skipped = [], Counter()
+    read_spectra_apart(tmp_path / "run", spectra.append, skipped)
+    here, skipped_here = read(tmp_path / "run")
+    assert (list(map(facts, spectra)), skipped) == (list(map(facts, here)), skipped_here)

@@ -2,11 +2,12 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.spectra.readers.files import INTENSITY, MZ, facts, read
 from xl_plugin.errors import InputCorruptError
+from xl_plugin.spectra.readers.text_fields import labels_and_peaks
 
 PEAKS = "101.07125 10\n250.5 2000.5\n1300.75 30\n"
 CLEAN = f"BEGIN IONS\nTITLE=run.7.7.3\nPEPMASS=500.25\nCHARGE=3+\nRTINSECONDS=90\n{PEAKS}END IONS\n"
@@ -149,3 +150,40 @@ def test_bulk_and_line_by_line_parsing_read_back_any_peaks(parse, peaks, with_co
     lines = "".join(f"{mz!r} {intensity!r}\n" for mz, intensity in peaks.items())
     (spectrum,), _ = parse(CLEAN.replace(PEAKS, lines + "#\n" * with_comment))
     assert list(zip(spectrum.mz.tolist(), spectrum.intensity.tolist(), strict=True)) == sorted(peaks.items())
+
+
+def spectra_of(folder, header="", keys="", peaks="100.5 1.0\n"):
+    (folder / "a.mgf").write_text(f"{header}BEGIN IONS\nPEPMASS=500.25\n{keys}{peaks}END IONS\n")
+    return read(folder / "a.mgf")[0]
+
+
+@pytest.mark.parametrize("key", ["1/K0=0.9120\n", "1/K0 = 0.9\n", "13C=1\n"])
+def test_a_key_may_start_with_a_digit(tmp_path, key):
+    (found,) = spectra_of(tmp_path, keys=key, peaks="100.5 1.0\n200.5 2.0 b2=1\n")
+    assert found.mz.tolist() == [100.5, 200.5]
+
+
+@pytest.mark.parametrize(
+    ("instrument", "activation"),
+    [("ETD-TRAP", "ETD"), ("FTMS-ECD", "ETD"), ("CID+ETD", "EThcD"), ("EThcD", "EThcD"), ("ESI-TRAP", "")],
+)
+def test_mascots_instrument_tells_the_activation(tmp_path, instrument, activation):
+    for where in ("header", "keys"):
+        (found,) = spectra_of(tmp_path, **{where: f"INSTRUMENT={instrument}\n"})
+        assert (found.activation, found.is_ion_trap) == (activation, False)
+    assert spectra_of(tmp_path, f"INSTRUMENT={instrument}\n", "ACTIVATION=HCD\n")[0].activation == "HCD"
+
+
+def test_a_filter_in_the_title_tells_the_ion_trap(tmp_path):
+    assert spectra_of(tmp_path, keys="TITLE=a ITMS + c NSI d Full ms2 500.25@cid35.00\n")[0].is_ion_trap
+
+
+_DIGITS = st.text("0123456789", min_size=1, max_size=12)
+_DECIMAL = _DIGITS | st.builds("{}.{}{}".format, _DIGITS, st.sampled_from(["", "0" * 15]), _DIGITS | st.just(""))
+
+
+@settings(max_examples=200)
+@given(rows=st.lists(st.tuples(_DECIMAL, _DECIMAL), min_size=1, max_size=3), gap=st.sampled_from(" \t"))
+def test_peaks_are_exactly_what_float_makes_of_them(rows, gap):
+    _, peaks = labels_and_peaks("".join(f"\n{a}{gap}{b}" for a, b in rows) + "\n", lambda _: False, "here")
+    assert peaks.tolist() == [[float(a), float(b)] for a, b in rows]

@@ -175,3 +175,39 @@ def test_real_files_read_as_openms_reads_them(real_data):
             assert (found.rt_seconds, found.precursor_mz) == pytest.approx((theirs.getRT(), ion.getMZ()), rel=1e-12)
             assert np.array_equal(found.mz, np.unique(mz[intensity > 0]))
             assert found.intensity.sum() == pytest.approx(intensity.sum(), rel=1e-5)
+
+
+def test_the_filters_flag_for_supplemental_activation(parse):
+    filters = [f"FTMS + c NSI d {flag}Full ms2 856.44@{method}50.00" for flag, method in [("sa ", "etd"), ("", "etd")]]
+    assert [one.activation for one in parse(mzml(*(spectrum(scan=term(1000512, text)) for text in filters)))[0]] == [
+        "EThcD",
+        "ETD",
+    ]
+
+
+def test_a_spectrum_that_names_an_ms2_scan_as_its_parent_gets_that_ones_survey(parse):
+    chain = [spectrum(name, precursors=[precursor(parent=parent)]) for name, parent in ("ba", "cb", "dc")]
+    found, _ = parse(mzml(spectrum("a", 1, mz=[400, 499, 600]), spectrum("x", 1, mz=[400, 501, 600]), *chain))
+    assert [one.survey_mz.tolist() for one in found] == [[499]] * 3
+
+
+def test_ion_trap_scans_are_told_by_the_filter_or_else_by_the_last_analyser(parse):
+    def configuration(name, *analysers):
+        parts = "".join(f'<analyzer order="{order}">{term(kind)}</analyzer>' for order, kind in enumerate(analysers, 2))
+        return f'<instrumentConfiguration id="{name}"><componentList>{parts}</componentList></instrumentConfiguration>'
+
+    in_orbitrap = spectrum().replace("<scan>", '<scan instrumentConfigurationRef="o">')
+    filtered = [spectrum(scan=term(1000512, f"{name}MS + c NSI d Full ms2 500.25@cid35.00")) for name in ("FT", "IT")]
+    text = mzml(spectrum(), in_orbitrap, *filtered)
+    assert [one.is_ion_trap for one in parse(text)[0]] == [False, False, False, True]
+    text = text.replace("<run", configuration("i", 1000081, 1000083) + configuration("o", 1000083, 1000484) + "<run")
+    assert [one.is_ion_trap for one in parse(text)[0]] == [True, False, False, True]
+    trap = '<msInstrument msInstrumentID="1"><msMassAnalyzer value="radial ejection linear ion trap"/></msInstrument>'
+    scans = scan(1, attributes='msInstrumentID="1"'), scan(2), scan(3, attributes='filterLine="FTMS + c NSI"')
+    assert [(one.index, one.is_ion_trap) for one in parse(mzxml(trap, *scans))[0]] == [(0, True), (1, True), (2, False)]
+
+
+@pytest.mark.parametrize("junk", ["\0\0\0\0", "????"])
+def test_junk_among_the_peaks_of_a_repeated_spectrum_is_refused(parse, junk):
+    with pytest.raises(InputCorruptError, match=r"spectrum 4.*damaged"):
+        parse(mzml(*[spectrum()] * 3, spectrum().replace("<binary>", f"<binary>{junk}")))

@@ -1,4 +1,4 @@
-"""Reads MS2 spectra from mzML, mzXML, MGF and .ms2 files."""
+"""Reads MS2 spectra from mzML, mzXML, MGF and .ms2 files, and from those of Thermo and Bruker instruments."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -11,11 +11,19 @@ from xl_plugin.spectra.readers.mgf import read_mgf
 from xl_plugin.spectra.readers.ms2 import read_ms2
 from xl_plugin.spectra.readers.mzml import read_mzml
 from xl_plugin.spectra.readers.mzxml import read_mzxml
+from xl_plugin.spectra.readers.vendors import read_bruker, read_thermo
 from xl_plugin.spectra.spectrum import Spectrum
 
 __all__ = ["read_spectra", "run_name", "run_names"]
 
-_READERS = {"MGF": read_mgf, "ms2": read_ms2, "mzML": read_mzml, "mzXML": read_mzxml}
+_READERS = {
+    "MGF": read_mgf,
+    "ms2": read_ms2,
+    "mzML": read_mzml,
+    "mzXML": read_mzxml,
+    "Thermo": read_thermo,
+    "Bruker": read_bruker,
+}
 
 
 def read_spectra(path: StrPath, on_spectrum: Callable[[Spectrum], object], skipped: Counter[str]) -> None:

@@ -1,9 +1,9 @@
 """Decodes the base64 arrays of mzML and mzXML."""
 
-import binascii
 import zlib
 
 import numpy as np
+import pybase64
 
 from xl_plugin.compiled.arrays import Floats
 from xl_plugin.errors import InputCorruptError
@@ -17,7 +17,7 @@ def decode_array(text: str, dtype: str, zipped: bool, place: str) -> Floats:
     """`dtype` is NumPy's name for the type, or the name of an MS-Numpress method."""
     room = limits.MAX_ARRAY_BYTES // _NUMPRESS_GROWTH.get(dtype, 1)
     try:
-        data = binascii.a2b_base64(text)
+        data = _from_base64(text)
         is_whole = True
         if zipped and data:
             unpacker = zlib.decompressobj()
@@ -33,6 +33,13 @@ def decode_array(text: str, dtype: str, zipped: bool, place: str) -> Floats:
         return _numpress(data, dtype) if dtype in _NUMPRESS_GROWTH else np.frombuffer(data, dtype)
     except (ValueError, RuntimeError, zlib.error) as error:
         raise damaged_peaks(place) from error
+
+
+def _from_base64(text: str) -> bytes:
+    try:
+        return pybase64.b64decode(text, validate=True)
+    except ValueError:
+        return pybase64.b64decode("".join(text.split()), validate=True)
 
 
 def damaged_peaks(place: str) -> InputCorruptError:

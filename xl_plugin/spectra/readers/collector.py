@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from xl_plugin.chemistry.masses import PROTON_DA
 from xl_plugin.files.text import StrPath, printable
@@ -14,6 +15,7 @@ from xl_plugin.spectra.spectrum import Spectrum
 _SCAN_PATTERNS = [
     re.compile(pattern, re.IGNORECASE | re.ASCII)
     for pattern in (
+        r"^frame=\d+ scan=\d+ precursor=(\d{1,15})$",  # timsTOF, whose "scan" is a mobility
         r"(?<![a-z])scan(?:Id)?=(\d{1,15})(?!\d)",  # native ids, also inside titles
         r"\.(\d{1,15})\.\d{1,15}\.\d{0,3}(?:\.\d{1,3})?(?:\.dta)?(?:[\s,;]|$)",  # run.first.last.charge
         r"(?:\b|Finnegan)scan(?:s|[ _]?(?:number|no|nr))?[:=#\s\"]{1,4}(\d{1,15})\b",  # Proteome Discoverer, Distiller
@@ -22,6 +24,8 @@ _SCAN_PATTERNS = [
         r"^(?:spectrum=)?(\d{1,15})$",
     )
 ]
+_METHOD_IN_FILTER = re.compile(r"@(?<=\d@)([a-z]{3})\d")
+_ANALYSER_IN_FILTER = re.compile(r"\b([A-Z]{2,3})MS (?:\{[\d,]+\} +)?[+-] ")
 
 
 def scan_number(spectrum_id: str, index: int) -> int:
@@ -32,6 +36,7 @@ def scan_number(spectrum_id: str, index: int) -> int:
     return index + 1
 
 
+@lru_cache(maxsize=256)
 def activation_named(text: str) -> str:
     """The activation that method names stand for, such as `ETD+SA` or `ETD HCD`; empty if none is known."""
     names = set(re.findall(r"[A-Z]+", text.upper()))
@@ -44,8 +49,15 @@ def activation_named(text: str) -> str:
 
 
 def activation_in_filter(text: str) -> str:
-    """The activation in a Thermo scan filter, such as `ms2 665.69@etd25.00@hcd20.00`."""
-    return activation_named(" ".join(re.findall(r"\d@([a-z]{3})\d", text))) if "@" in text else ""
+    """The activation in a Thermo scan filter, such as `ms2 665.69@etd25.00@hcd20.00` or `sa Full ms2 665.69@etd50`."""
+    methods = _METHOD_IN_FILTER.findall(text)
+    return activation_named(" ".join(methods + ["sa"] * (" sa " in text))) if methods else ""
+
+
+def ion_trap_in_filter(text: str) -> bool | None:
+    """Whether a Thermo scan filter, such as `ITMS + c NSI`, names the ion trap; None if it names no analyser."""
+    found = _ANALYSER_IN_FILTER.search(text) if "MS " in text else None
+    return found[1] == "IT" if found else None
 
 
 @dataclass

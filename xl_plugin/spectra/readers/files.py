@@ -9,7 +9,8 @@ from xl_plugin.errors import InputCorruptError, InputEmptyError, InputNotReadabl
 from xl_plugin.files.text import BLOCK_SIZE, StrPath, excerpt, open_text
 
 _VENDOR_ENDINGS = (".raw", ".d", ".wiff", ".wiff2", ".baf", ".tdf", ".tdf_bin", ".yep", ".lcd")
-_THERMO_MARK = "Finnigan"
+_THERMO_MARK = b"\x01\xa1" + "Finnigan".encode("utf-16-le")
+CONVERT = 'Convert it to mzML, for example with ProteoWizard: msconvert FILE --mzML --filter "peakPicking vendor"'
 _SIGNS = {
     "mzML": re.compile(r"<(\w+:)?(indexedmzML|mzML)[\s>]"),
     "mzXML": re.compile(r"<(\w+:)?(mzXML|msRun)[\s>]"),
@@ -19,10 +20,14 @@ _SIGNS = {
 
 
 def spectrum_format(path: StrPath) -> str:
-    """mzML, mzXML, MGF or ms2, told by the start of the content."""
+    """mzML, mzXML, MGF, ms2, Thermo or Bruker, told by the start of the content."""
     if _is_pipe(path):
         raise InputNotReadableError(f"{path} is a pipe, but spectra are read more than once. Save them to a file.")
-    is_vendors = Path(path).suffix.lower() in _VENDOR_ENDINGS
+    if _start(Path(path, "analysis.tdf")) is not None:
+        return "Bruker"
+    if _start(Path(path)) == _THERMO_MARK:
+        return "Thermo"
+    is_vendors = is_vendor_name(path)
     head = ""
     if not (is_vendors and Path(path).is_dir()):
         with open_text(path, limit_lines=False) as text:
@@ -30,10 +35,10 @@ def spectrum_format(path: StrPath) -> str:
     for name in ("mzML", "mzXML") if head.startswith("<") else ("MGF", "ms2"):
         if _SIGNS[name].search(head):
             return name
-    if is_vendors or _THERMO_MARK in head[:40].replace("\0", ""):
+    if is_vendors or "Finnigan" in head[:40].replace("\0", ""):
         raise InputCorruptError(
-            f"{path} is a vendor's raw file. Convert it to mzML first, with ProteoWizard's msconvert: "
-            'msconvert FILE --mzML --filter "peakPicking vendor"'
+            f"{path} is damaged, packed, or a vendor's format that is not read: only Thermo .raw files and whole "
+            f"timsTOF .d folders are. {CONVERT}"
         )
     if not head:
         raise InputEmptyError(f"{path} is empty. Export or copy it again.")
@@ -41,6 +46,18 @@ def spectrum_format(path: StrPath) -> str:
         f"{path} starts with {excerpt(head)} and holds no spectrum in mzML, mzXML, MGF or .ms2 format. "
         "Check that this is the right file."
     )
+
+
+def is_vendor_name(path: StrPath) -> bool:
+    return Path(path).suffix.lower() in _VENDOR_ENDINGS
+
+
+def _start(path: Path) -> bytes | None:
+    try:
+        with path.open("rb") as file:
+            return file.read(len(_THERMO_MARK))
+    except OSError:
+        return None
 
 
 def _is_pipe(path: StrPath) -> bool:

@@ -6,7 +6,13 @@ import re
 from xl_plugin.compiled.arrays import Floats
 from xl_plugin.errors import InputCorruptError
 from xl_plugin.files.text import StrPath, excerpt, read_records
-from xl_plugin.spectra.readers.collector import Collector, activation_in_filter, activation_named, scan_number
+from xl_plugin.spectra.readers.collector import (
+    Collector,
+    activation_in_filter,
+    activation_named,
+    ion_trap_in_filter,
+    scan_number,
+)
 from xl_plugin.spectra.readers.text_fields import charges_in, fields_of, labels_and_peaks, number, sort_lines
 from xl_plugin.spectra.spectrum import Spectrum
 
@@ -14,8 +20,9 @@ _BEGIN = re.compile(r"\n[^\S\n]*+(?i:BEGIN[^\S\n]+IONS)")
 _END = re.compile(r"\n[^\S\n]*+(?i:END[^\S\n]+IONS)")
 _FIRST_NUMBER = re.compile(r"(?<![\d-])\d{1,15}", re.ASCII)
 _TIME = re.compile(r"(\d{1,12}(?:[.,]\d*)?(?:e[+-]?\d{1,2})?)", re.IGNORECASE | re.ASCII)
+_KEY_AFTER_DIGIT = re.compile(r"\d++[/_-]?[A-Za-z][^\s=]*+\s*=")
 _ACTIVATION_KEYS = ("ACTIVATION", "ACTIVATIONMETHOD", "FRAGMENTATION", "FRAGMENTATION_METHOD")
-_INHERITED_KEYS = ("CHARGE", *_ACTIVATION_KEYS)
+_INHERITED_KEYS = ("CHARGE", "INSTRUMENT", *_ACTIVATION_KEYS)
 
 Keys = dict[str, list[str]]
 
@@ -55,7 +62,8 @@ def _file_keys(text: str, place: str) -> Keys:
 
 
 def _is_key(line: str) -> bool:
-    return "=" in line and not line[0].isdigit()
+    """A key may start with a digit, as `1/K0` does, and a peak may have a remark with `=` after it."""
+    return "=" in line and (not line[0].isdigit() or bool(_KEY_AFTER_DIGIT.match(line)))
 
 
 def _keys(lines: list[str]) -> Keys:
@@ -68,7 +76,10 @@ def _keys(lines: list[str]) -> Keys:
 
 def _collect(keys: Keys, peaks: Floats, index: int, place: str, collector: Collector) -> None:
     def first(*names: str) -> str:
-        return next((keys[name][0] for name in names if name in keys), "")
+        for name in names:
+            if name in keys:
+                return keys[name][0]
+        return ""
 
     level = _FIRST_NUMBER.search(first("MSLEVEL"))
     if level and not collector.wants_level(int(level[0])):
@@ -83,6 +94,7 @@ def _collect(keys: Keys, peaks: Floats, index: int, place: str, collector: Colle
     title = first("TITLE")
     # SCANS may be -1 for unknown, or list the MS1 scan first.
     scan = _FIRST_NUMBER.search(first("SCANS", "SCAN", "SCANS[0]", "SCANNUMBER").rpartition("MSMS")[2])
+    activation = activation_named(first(*_ACTIVATION_KEYS)) or activation_in_filter(title)
     collector.add(
         Spectrum(
             index=index,
@@ -93,7 +105,9 @@ def _collect(keys: Keys, peaks: Floats, index: int, place: str, collector: Colle
             charges=charges,
             mz=peaks[:, 0],
             intensity=peaks[:, 1],
-            activation=activation_named(first(*_ACTIVATION_KEYS)) or activation_in_filter(title),
+            # Mascot's instruments, such as ETD-TRAP, stand for ion series. Orbitrap data goes by them too.
+            activation=activation or activation_named(first("INSTRUMENT").upper().replace("TRAP", "")),
+            is_ion_trap=bool(ion_trap_in_filter(title)),
         ),
         place,
     )

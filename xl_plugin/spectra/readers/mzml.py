@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass, field
 from functools import partial
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -11,8 +13,15 @@ from xl_plugin.compiled.arrays import Floats
 from xl_plugin.errors import InputCorruptError
 from xl_plugin.files.text import StrPath
 from xl_plugin.files.xml import XmlFile
+from xl_plugin.files.xml_repeats import Repeats
 from xl_plugin.spectra.readers.binary_arrays import damaged_peaks, decode_array
-from xl_plugin.spectra.readers.collector import Collector, activation_in_filter, activation_named, scan_number
+from xl_plugin.spectra.readers.collector import (
+    Collector,
+    activation_in_filter,
+    activation_named,
+    ion_trap_in_filter,
+    scan_number,
+)
 from xl_plugin.spectra.readers.surveys import Survey, Surveys
 from xl_plugin.spectra.readers.text_fields import charges_in, number
 from xl_plugin.spectra.spectrum import Spectrum
@@ -42,26 +51,63 @@ _DTYPES = {
 """MS-Numpress comes first, because its arrays also name the type that they were made from."""
 _ZIPPED = {"MS:1000574", "MS:1002746", "MS:1002747", "MS:1002748", "MS:1003088"}
 _COMPRESSIONS = _ZIPPED | {"MS:1000576", "MS:1002312", "MS:1002313", "MS:1002314"}
+_ION_TRAPS = {"MS:1000264", "MS:1000291", "MS:1000082", "MS:1000078", "MS:1000083"}
+_VARYING = ("value", "id", "index", "spectrumRef", "defaultArrayLength", "arrayLength", "encodedLength")
+"""Attributes that have no say in a spectrum's layout."""
 
 Terms = dict[str, list[Element]]
 
 
+class _Array(NamedTuple):
+    binary: Element
+    dtype: str | None
+    """None if it is stored in a way that cannot be read."""
+    zipped: bool
+
+
+class _Layout(NamedTuple):
+    """Where a spectrum's values are. Spectra that repeat a shape share their elements, and so their layout."""
+
+    terms: Terms
+    precursors: list[Element]
+    ions: list[tuple[Terms, Terms]]
+    """Each selected ion, with its isolation window."""
+    activation: str
+    is_ion_trap: bool
+    mz_arrays: list[_Array]
+    intensity_arrays: list[_Array]
+
+
 def read_mzml(path: StrPath, collector: Collector) -> None:
-    reader = _Reader(collector)
-    index = 0
-    for element, _ in XmlFile(path).elements(("referenceableParamGroup", "spectrum")):
+    reader, index = _Reader(collector), 0
+    records = ("referenceableParamGroup", "instrumentConfiguration", "spectrum")
+    for element, _ in XmlFile(path).elements(records, with_outer=True, repeats=Repeats("spectrum", "binary", _VARYING)):
         if element.tag == "spectrum":
-            reader.read(element, index, f"{path}, spectrum {index + 1} ({element.get('id', '')[:80]})")
+            reader.read(element, index, f"{collector.path}, spectrum {index + 1} ({element.get('id', '')[:80]})")
             index += 1
         else:
-            reader.groups[element.get("id")] = element
+            reader.note(element)
 
 
 @dataclass
 class _Reader:
     collector: Collector
     groups: dict[str | None, Element] = field(default_factory=dict)
+    ion_traps: dict[str | None, bool] = field(default_factory=dict)
+    """By instrument configuration. The run's default is also under None."""
+    layouts: WeakKeyDictionary[Element, _Layout] = field(default_factory=WeakKeyDictionary)
     surveys: Surveys = field(default_factory=Surveys)
+
+    def note(self, element: Element) -> None:
+        match element.tag:
+            case "referenceableParamGroup":
+                self.groups[element.get("id")] = element
+            case "instrumentConfiguration":
+                # The last analyser measures; those before it select.
+                analysers = sorted(element.iter("analyzer"), key=lambda one: one.get("order", "").zfill(9))
+                self.ion_traps[element.get("id")] = not _ION_TRAPS.isdisjoint(self.terms(*analysers[-1:]))
+            case "run":
+                self.ion_traps[None] = self.ion_traps.get(element.get("defaultInstrumentConfigurationRef"), False)
 
     def terms(self, *elements: Element | None) -> Terms:
         """The elements' terms by accession, with those of the groups that they refer to."""
@@ -73,25 +119,50 @@ class _Reader:
                     terms.setdefault(term.get("accession", ""), []).append(term)
         return terms
 
+    def layout(self, element: Element) -> _Layout:
+        scan, precursors = next(element.iter("scan"), Element("")), list(element.iter("precursor"))
+        methods = " ".join(_ACTIVATIONS.get(accession, "") for accession in self.terms(*element.iter("activation")))
+        arrays = [(self.terms(array), array.find("binary")) for array in element.iter("binaryDataArray")]
+        mz_arrays, intensity_arrays = (
+            [_array(terms, binary) for terms, binary in arrays if kind in terms and binary is not None]
+            for kind in (_MZ_ARRAY, _INTENSITY_ARRAY)
+        )
+        return _Layout(
+            terms=self.terms(element, scan),
+            precursors=precursors,
+            ions=[
+                (self.terms(ion), self.terms(precursor.find("isolationWindow")))
+                for precursor in precursors
+                for ion in list(precursor.iter("selectedIon")) or [Element("")]
+            ],
+            activation=activation_named(methods),
+            is_ion_trap=self.ion_traps.get(scan.get("instrumentConfigurationRef"), False),
+            mz_arrays=mz_arrays,
+            intensity_arrays=intensity_arrays,
+        )
+
     def read(self, element: Element, index: int, place: str) -> None:
-        terms = self.terms(element, next(element.iter("scan"), None))
-        precursors = list(element.iter("precursor"))
+        layout = self.layouts.get(element) or self.layouts.setdefault(element, self.layout(element))
+        terms, precursors = layout.terms, layout.precursors
         level = _number(terms, _MS_LEVEL, place) or (1 if _MS1_SPECTRUM in terms else 2 if precursors else 0)
         native_id, rt_seconds = element.get("id", ""), _rt_seconds(terms, place)
         profile = False if _CENTROID in terms else True if _PROFILE in terms else None
-        arrays = [(self.terms(array), array.findtext("binary", "")) for array in element.iter("binaryDataArray")]
+        # The texts are taken now, since the next spectrum may replace them.
+        arrays = [_first_filled(layout.mz_arrays), _first_filled(layout.intensity_arrays)]
         if level == 1:
             characters = sum(len(text) for _, text in arrays)
             self.surveys.add(Survey(native_id, rt_seconds, profile, characters, partial(_peaks, arrays, place)))
         if not self.collector.wants_level(level):
             return
-        ions = [ion for precursor in precursors for ion in self.ions(precursor, place)] or [(0.0, ())]
+        ions = [_ion(*ion, place) for ion in layout.ions] or [(0.0, ())]
         self.collector.with_several_precursors += len({mz for mz, _ in ions}) > 1
         precursor_mz = ions[0][0]
-        methods = " ".join(_ACTIVATIONS.get(accession, "") for accession in self.terms(*element.iter("activation")))
         parent_id = precursors[0].get("spectrumRef") if precursors else None
         mz, intensity = _peaks(arrays, place)
-        survey_mz, survey_intensity = self.surveys.peaks_near(precursor_mz, parent_id, rt_seconds)
+        survey_mz, survey_intensity = self.surveys.peaks_near(native_id, precursor_mz, parent_id, rt_seconds)
+        # The filter is the instrument's own word. Older converters call HCD CID, and drop supplemental activation.
+        scan_filter = _value(terms, _FILTER)
+        is_ion_trap = ion_trap_in_filter(scan_filter)
         spectrum = Spectrum(
             index=index,
             scan=scan_number(native_id, index),
@@ -101,24 +172,21 @@ class _Reader:
             charges=tuple(charge for mz, charges in ions if mz == precursor_mz for charge in charges),
             mz=mz,
             intensity=intensity,
-            # The filter is the instrument's own word. Older converters call HCD CID, and drop supplemental activation.
-            activation=activation_in_filter(_value(terms, _FILTER)) or activation_named(methods),
+            activation=activation_in_filter(scan_filter) or layout.activation,
             survey_mz=survey_mz,
             survey_intensity=survey_intensity,
+            is_ion_trap=layout.is_ion_trap if is_ion_trap is None else is_ion_trap,
         )
         self.collector.add(spectrum, place, profile=profile, negative=_NEGATIVE_SCAN in terms)
 
-    def ions(self, precursor: Element, place: str) -> list[tuple[float, tuple[int, ...]]]:
-        """The m/z and charges of each selected ion. The isolation window stands in for a missing m/z."""
-        ions = []
-        for terms in [self.terms(ion) for ion in precursor.iter("selectedIon")] or [{}]:
-            mz = _number(terms, _SELECTED_MZ, place) or _number(terms, _PLAIN_MZ, place)
-            mz = mz or _number(self.terms(precursor.find("isolationWindow")), _ISOLATED_MZ, place)
-            charges = charges_in(_value(terms, _CHARGE), place)
-            if not any(charges):
-                charges = charges_in(" ".join(term.get("value", "") for term in terms.get(_POSSIBLE_CHARGE, ())), place)
-            ions.append((mz, charges))
-        return ions
+
+def _ion(terms: Terms, window: Terms, place: str) -> tuple[float, tuple[int, ...]]:
+    """The m/z and charges of a selected ion. The isolation window stands in for a missing m/z."""
+    mz = _number(terms, _SELECTED_MZ, place) or _number(terms, _PLAIN_MZ, place) or _number(window, _ISOLATED_MZ, place)
+    charges = charges_in(_value(terms, _CHARGE), place)
+    if not any(charges):
+        charges = charges_in(" ".join(term.get("value", "") for term in terms.get(_POSSIBLE_CHARGE, ())), place)
+    return mz, charges
 
 
 def _value(terms: Terms, accession: str) -> str:
@@ -139,20 +207,28 @@ def _rt_seconds(terms: Terms, place: str) -> float:
     return _number(terms, _START_TIME, place) * _SECONDS_IN.get(unit, 1.0)
 
 
-def _peaks(arrays: list[tuple[Terms, str]], place: str) -> tuple[Floats, Floats]:
-    mz, intensity = (
-        next((_decoded(terms, text, place) for terms, text in arrays if kind in terms and text), np.empty(0))
-        for kind in (_MZ_ARRAY, _INTENSITY_ARRAY)
-    )
+def _array(terms: Terms, binary: Element) -> _Array:
+    dtype = next((dtype for accession, dtype in _DTYPES.items() if accession in terms), None)
+    return _Array(binary, None if _COMPRESSIONS.isdisjoint(terms) else dtype, not _ZIPPED.isdisjoint(terms))
+
+
+def _first_filled(arrays: list[_Array]) -> tuple[_Array | None, str]:
+    for array in arrays:
+        if array.binary.text:
+            return array, array.binary.text
+    return None, ""
+
+
+def _peaks(arrays: list[tuple[_Array | None, str]], place: str) -> tuple[Floats, Floats]:
+    mz, intensity = [_decoded(array, text, place) if array else np.empty(0) for array, text in arrays]
     if len(mz) != len(intensity):
         raise damaged_peaks(place)
     return mz, intensity
 
 
-def _decoded(terms: Terms, text: str, place: str) -> Floats:
-    dtype = next((dtype for accession, dtype in _DTYPES.items() if accession in terms), None)
-    if dtype is None or _COMPRESSIONS.isdisjoint(terms):
+def _decoded(array: _Array, text: str, place: str) -> Floats:
+    if array.dtype is None:
         raise InputCorruptError(
             f"{place}: its peaks are stored in a way that cannot be read. Convert the file with zlib or MS-Numpress."
         )
-    return decode_array(text, dtype, not _ZIPPED.isdisjoint(terms), place)
+    return decode_array(text, array.dtype, array.zipped, place)

@@ -12,29 +12,50 @@ from xl_plugin.compiled.arrays import Floats
 from xl_plugin.files.text import StrPath
 from xl_plugin.files.xml import XmlFile
 from xl_plugin.spectra.readers.binary_arrays import damaged_peaks, decode_array
-from xl_plugin.spectra.readers.collector import Collector, activation_in_filter, activation_named, scan_number
+from xl_plugin.spectra.readers.collector import (
+    Collector,
+    activation_in_filter,
+    activation_named,
+    ion_trap_in_filter,
+    scan_number,
+)
 from xl_plugin.spectra.readers.surveys import Survey, Surveys
 from xl_plugin.spectra.readers.text_fields import charges_in, number
 from xl_plugin.spectra.spectrum import Spectrum
 
 _DURATION_PART = re.compile(r"([\d.,]{1,30}(?:[eE][+-]?\d{1,2})?)([HMS]?)")
 _MZ_IN_FILTER = re.compile(r" ms2 (\d+\.\d+)@")
+_ION_TRAP = re.compile(r"ion ?trap|\bITMS\b", re.IGNORECASE)
 _SECONDS_IN = {"H": 3600, "M": 60, "S": 1, "": 1}
 _IS_PROFILE = {"1": False, "true": False, "0": True, "false": True}
 
 
 def read_mzxml(path: StrPath, collector: Collector) -> None:
-    surveys = Surveys()
+    surveys, index = Surveys(), 0
+    ion_traps: dict[str | None, bool] = {}
     # An MS2 scan may lie inside its MS1 scan, after the peaks, so scans are met through their parts.
-    scans = groupby(XmlFile(path).elements(("precursorMz", "peaks")), key=lambda pair: pair[1])
-    for index, (scan, pairs) in enumerate(scans):
+    elements = XmlFile(path).elements(("msMassAnalyzer", "precursorMz", "peaks"))
+    for parent, pairs in groupby(elements, key=lambda pair: pair[1]):
         parts = [part for part, _ in pairs]
-        place = f"{path}, spectrum {index + 1} (scan {scan.get('num', '')[:20]})"
-        _read_scan(scan, parts, index, place, surveys, collector)
+        if parts[0].tag == "msMassAnalyzer":
+            is_ion_trap = bool(_ION_TRAP.search(parts[-1].get("value", "")))
+            ion_traps[parent.get("msInstrumentID") or parent.get("id")] = is_ion_trap
+            continue
+        # A scan that names no instrument may be from any of them.
+        is_ion_trap = ion_traps.get(parent.get("msInstrumentID"), set(ion_traps.values()) == {True})
+        place = f"{path}, spectrum {index + 1} (scan {parent.get('num', '')[:20]})"
+        _read_scan(parent, parts, index, place, is_ion_trap, surveys, collector)
+        index += 1
 
 
 def _read_scan(
-    scan: Element, parts: list[Element], index: int, place: str, surveys: Surveys, collector: Collector
+    scan: Element,
+    parts: list[Element],
+    index: int,
+    place: str,
+    is_ion_trap: bool,
+    surveys: Surveys,
+    collector: Collector,
 ) -> None:
     precursors, arrays = ([part for part in parts if part.tag == tag] for tag in ("precursorMz", "peaks"))
     level = number(scan.get("msLevel", "0"), "msLevel", place) or (2 if precursors else 1)
@@ -56,7 +77,8 @@ def _read_scan(
     parent = precursor.get("precursorScanNum")
     methods = " ".join(part.get("activationMethod", "") for part in (scan, *precursors))
     mz, intensity = decode()
-    survey_mz, survey_intensity = surveys.peaks_near(precursor_mz, parent and f"scan={parent}", rt_seconds)
+    survey_mz, survey_intensity = surveys.peaks_near(native_id, precursor_mz, parent and f"scan={parent}", rt_seconds)
+    by_filter = ion_trap_in_filter(scan.get("filterLine", ""))
     spectrum = Spectrum(
         index=index,
         scan=scan_number(native_id, index),
@@ -69,6 +91,7 @@ def _read_scan(
         activation=activation_in_filter(scan.get("filterLine", "")) or activation_named(methods),
         survey_mz=survey_mz,
         survey_intensity=survey_intensity,
+        is_ion_trap=is_ion_trap if by_filter is None else by_filter,
     )
     collector.add(spectrum, place, profile=profile, negative=scan.get("polarity") == "-")
 

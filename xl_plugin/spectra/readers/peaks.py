@@ -6,7 +6,7 @@ from xl_plugin.compiled.arrays import Floats
 from xl_plugin.errors import InputCorruptError
 from xl_plugin.files import limits
 
-LARGEST_VALUE = float(np.finfo(np.float32).max)
+_SMALLEST_VALUE, LARGEST_VALUE = float(np.finfo(np.float32).tiny), float(np.finfo(np.float32).max)
 _FEWEST_PROFILE_POINTS = 10
 _WIDEST_PROFILE_STEP_MZ = {True: 0.5, None: 0.15}
 """By what the file says. Where it says nothing, a step must be too fine to be that between isotope peaks."""
@@ -24,6 +24,11 @@ def centroids(mz: Floats, intensity: Floats, profile: bool | None) -> tuple[Floa
 
     `profile` is what the file says, if anything. Converters mislabel centroids as profiles, so the data must agree.
     """
+    if _are_clean(mz, intensity):
+        mz, intensity = np.array(mz, np.float64), np.array(intensity, np.float32)
+        if profile is not False and _is_evenly_sampled(mz[1:] - mz[:-1], _WIDEST_PROFILE_STEP_MZ[profile]):
+            return _picked(mz, intensity)
+        return mz, intensity
     usable = (mz > 0) & (mz < LARGEST_VALUE) & (intensity >= 0) & (intensity <= LARGEST_VALUE)
     mz, intensity = mz[usable].astype(np.float64, copy=False), intensity[usable].astype(np.float32, copy=False)
     steps = mz[1:] - mz[:-1]
@@ -35,6 +40,16 @@ def centroids(mz: Floats, intensity: Floats, profile: bool | None) -> tuple[Floa
         mz, intensity = _picked(mz, intensity)
     positive = intensity > 0
     return (mz, intensity) if positive.all() else (mz[positive], intensity[positive])
+
+
+def _are_clean(mz: Floats, intensity: Floats) -> bool:
+    """Most are, and to see that takes a third of the time that cleaning does. NaN fails every comparison."""
+    return bool(
+        len(mz)
+        and 0 < mz[0] <= mz[-1] < LARGEST_VALUE
+        and _SMALLEST_VALUE < intensity[intensity.argmin()] <= intensity[intensity.argmax()] <= LARGEST_VALUE
+        and np.count_nonzero(mz[1:] > mz[:-1]) == len(mz) - 1
+    )
 
 
 def _is_evenly_sampled(steps: Floats, widest_step_mz: float) -> bool:

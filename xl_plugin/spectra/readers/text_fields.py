@@ -12,13 +12,19 @@ from xl_plugin.files.text import excerpt
 from xl_plugin.spectra.readers.peaks import check_peak_count
 
 _COMMENT_MARKS = ("#", ";", "!", "/")
-PEAK_LINE_START = re.compile(r"\n[^\S\n]*+[\d.+-]")
+PEAK_LINE_START = re.compile(r"\n[^\S\n]*+[\d.+-](?!/)")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*+|\.\d+)(e[+-]?\d+)?|[+-]?(nan|inf|infinity)", re.IGNORECASE | re.ASCII)
 _CHARGE = re.compile(r"([+-]?)(\d{1,3})(?:\.0*)?([+-]?)", re.ASCII)
+_DIVISORS = np.array([1, *(float(10**decimals) for decimals in range(23))])
+"""By the distance from a number's point to its end. Higher powers of ten are not exact."""
+_WHOLE_INTENSITY = re.compile(rb"[ \t]\d*+(?=\n)")
+_USUAL_CHARGES = {f"{charge}{sign}": (charge,) for charge in range(10) for sign in ("", "+")}
 
 
 def number(text: str, what: str, place: str) -> float:
     """A number with a decimal point or a decimal comma."""
+    if len(text) <= 100 and text.isascii() and text.replace(".", "", 1).isdigit():
+        return float(text)
     spelled = text.strip().replace(",", ".")
     if len(spelled) > 100 or not _NUMBER.fullmatch(spelled):
         raise InputCorruptError(f"{place}: {what} is {excerpt(text)}, not a number. Correct it, or export again.")
@@ -35,6 +41,8 @@ def fields_of(line: str) -> list[str]:
 
 def charges_in(text: str, place: str) -> tuple[int, ...]:
     """The charges in `2`, `2+`, `+2`, `2.0`, `2+ and 3+`, `2+,3+`, `2+3+`, `2-4` and the like."""
+    if text in _USUAL_CHARGES:
+        return _USUAL_CHARGES[text]
     if text.strip().lower() in ("", "?", "unknown", "none", "nan", "n/a", "na", "null"):
         return ()
     spelled = re.sub(r"(?<=\d) (?=[+-](?!\d))|[\"'\[\]()]", "", text.lower())
@@ -78,10 +86,32 @@ def _plain_peaks(text: str) -> Floats | None:
     """Parsed in bulk; None unless every line is blank or starts with two numbers."""
     if not text or text.isspace():
         return np.empty((0, 2))
+    if (peaks := _decimal_pairs(text)) is not None:
+        return peaks
     try:
         return np.loadtxt(text.split("\n"), usecols=(0, 1), comments=None, ndmin=2)
     except ValueError:
         return None
+
+
+def _decimal_pairs(text: str) -> Floats | None:
+    """The usual form, `123.45 67.8` on every line, else None. Whole numbers parse six times faster than decimals.
+
+    The values are those of `float`, since a quotient of two exact numbers is rounded correctly.
+    """
+    data = (text.rstrip() + "\n").encode(errors="replace")
+    signs = data.translate(None, b"0123456789").replace(b"\t", b" ")
+    if b". \n" in signs:
+        # Converters drop the point of a whole intensity.
+        data, signs = _WHOLE_INTENSITY.sub(rb"\g<0>.", data), signs.replace(b". \n", b". .\n")
+    if signs != b". .\n" * (len(signs) // 4) or len(signs) == len(data):
+        return None
+    wholes = np.fromstring(data.replace(b".", b""), np.int64, sep=" ")
+    places = np.flatnonzero(np.frombuffer(data, np.uint8) < ord("0"))
+    steps = places[1::2] - places[::2]
+    if len(wholes) != len(steps) or wholes[wholes.argmax()] >= 2**53 or steps[steps.argmax()] >= len(_DIVISORS):
+        return None
+    return (wholes / _DIVISORS[steps]).reshape(-1, 2)
 
 
 def _odd_peaks(lines: list[str], place: str) -> Floats:
