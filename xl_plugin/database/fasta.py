@@ -9,6 +9,7 @@ from dataclasses import replace
 from xl_plugin.database.protein import Protein
 from xl_plugin.errors import IncompatibleInputError, InputCorruptError, InputEmptyError
 from xl_plugin.files import limits
+from xl_plugin.files.sequence_text import is_nucleic_acid, is_three_letter_code, prose_line, stray_line
 from xl_plugin.files.text import StrPath, excerpt, printable, read_records
 
 _ENTRY_START = re.compile(r"\n[^\S\n]*+>")
@@ -27,7 +28,7 @@ def read_fasta(paths: Sequence[StrPath], notes: list[str]) -> list[Protein]:
     places: dict[tuple[str, str], tuple[Protein, str]] = {}
     for path in paths:
         entries, empty, repeated = 0, [], []
-        for line, protein in _entries(path):
+        for line, protein in _entries(path, notes):
             entries += 1
             if not protein.sequence:
                 empty.append(protein.accession)
@@ -43,13 +44,14 @@ def read_fasta(paths: Sequence[StrPath], notes: list[str]) -> list[Protein]:
     return _named_apart(dict(places.values()), notes)
 
 
-def _entries(path: StrPath) -> Iterator[tuple[int, Protein]]:
+def _entries(path: StrPath, notes: list[str]) -> Iterator[tuple[int, Protein]]:
     records = read_records(path, _ENTRY_START)
     if preamble := _COMMENT.sub("", next(records)[1]).strip():
         raise InputCorruptError(
             f"{path} starts with {excerpt(preamble)}, so it is not FASTA. Start each protein with a line '>name'."
         )
-    size = 0
+    size = count = 0
+    strays, nucleic_acids = [], []
     for line, record in records:
         size += len(record)
         if size > limits.MAX_FASTA_CHARACTERS:
@@ -64,7 +66,33 @@ def _entries(path: StrPath) -> Iterator[tuple[int, Protein]]:
         else:
             joined = []
         for name, letters in [(header, body), *zip(joined[::2], joined[1::2], strict=True)]:
-            yield line, _protein(name, letters, path, line)
+            protein, count = _protein(name, letters, path, line), count + 1
+            if stray := _stray_line(name, letters, path, line):
+                strays.append(f"{excerpt(stray)} in {protein.accession} (line {line})")
+            if is_nucleic_acid(protein.sequence):
+                nucleic_acids.append(protein.accession)
+            yield line, protein
+    if len(nucleic_acids) > count / 2:
+        raise InputCorruptError(f"{path} holds DNA or RNA, as in {nucleic_acids[0]}. Translate it into protein.")
+    if nucleic_acids:
+        notes.append(f"{path}: entries that look like DNA or RNA: {len(nucleic_acids):,}, such as {nucleic_acids[0]}.")
+    if strays:
+        notes.append(
+            f"{path}: entries with a line that is unlike the rest, and was read as residues: {len(strays):,}, such as "
+            f"{strays[0]}. If it is no sequence, remove it, since it shifts the residue numbers."
+        )
+
+
+def _stray_line(header: str, body: str, path: StrPath, line: int) -> str:
+    """A line that may not be sequence. One that cannot be is refused."""
+    lines = (_COMMENT.sub("", body) if ";" in body or "#" in body else body).strip().split("\n")
+    stray = stray_line(lines)
+    if stray and (prose := prose_line(lines)):
+        raise InputCorruptError(
+            f"{path}, line {line}: the sequence of {excerpt(header)} has the line {excerpt(prose)}, which is text. "
+            "Remove it, or if it belongs to the header, put that on one line."
+        )
+    return stray
 
 
 def _protein(header: str, body: str, path: StrPath, line: int) -> Protein:
@@ -84,6 +112,10 @@ def _protein(header: str, body: str, path: StrPath, line: int) -> Protein:
             f"{limits.MAX_PROTEIN_RESIDUES:,} residues. Check that the file holds proteins, not a genome."
         )
     sequence = sequence.upper()
+    if is_three_letter_code(sequence):
+        raise InputCorruptError(
+            f"{path}, line {line}: {excerpt(header)} is in three-letter code. Write one letter for each residue."
+        )
     words = printable(header).split() or ["unnamed_" + hashlib.sha256(sequence.encode()).hexdigest()[:10]]
     return Protein(safe_accession(words[0]), " ".join(words[1:]), sequence)
 

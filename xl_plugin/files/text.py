@@ -21,6 +21,13 @@ _GZIP_MARK = b"\x1f\x8b"
 _CONTROL = re.compile(r"[\x00-\x1f\x7f\ufffe\uffff]")
 _OTHER_ARCHIVES = {b"PK\x03\x04": "zip", b"\xfd7zXZ": "xz", b"7z\xbc\xaf": "7z", b"\x28\xb5\x2f\xfd": "zstd"}
 _OTHER_ARCHIVES |= {b"BZh%d1AY" % level: "bzip2" for level in range(1, 10)}
+_DOCUMENTS = {
+    "an RTF document": re.compile(rb"\s*\{\\rtf"),
+    "a PDF document": re.compile(rb"%PDF-"),
+    "an office document, as of Word or Excel": re.compile(
+        rb"\xd0\xcf\x11\xe0|PK\x03\x04.{26}(\[Content_Types]|_rels/|docProps/|word/|xl/|mimetype)", re.DOTALL
+    ),
+}
 _MARKED_ENCODINGS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -100,6 +107,9 @@ def open_text(path: StrPath, *, limit_lines: bool = True) -> Iterator[TextIO]:
     with file:
         data = io.BufferedReader(_GuardedBytes(path, file, limits.MAX_LINE_BYTES if limit_lines else 0), BLOCK_SIZE)
         head = data.peek()[:200]
+        for document, sign in _DOCUMENTS.items():
+            if sign.match(head):
+                raise InputCorruptError(f"{path} is {document}. Open it, and save its content as plain text.")
         for mark, archive in _OTHER_ARCHIVES.items():
             if head.startswith(mark):
                 raise InputCorruptError(f"{path} is a {archive} archive. Unpack it; only gzip is read directly.")
