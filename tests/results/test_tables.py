@@ -1,4 +1,5 @@
 import csv
+import re
 
 import pandas as pd
 import pyopenms
@@ -28,7 +29,12 @@ def test_the_match_table_has_the_best_matches_with_exact_numbers(tmp_path):
 def test_proforma_weighs_what_the_match_does(tmp_path):
     table = pd.read_csv(written(finished(every_kind()), "out_tsv", tmp_path / "r.tsv"), sep="\t")
     assert table["proforma"][4] == "GGK[+138.068080#XL1]LM[+15.994915]VDER//[#XL1]-MDEKTAYR/3"
-    masses_da = [pyopenms.ProForma.getMonoWeightIon(pyopenms.ProForma.parseIon(text)) for text in table["proforma"]]
+    assert table["proforma"][9].startswith("GGKLMVDER+MAAHR")
+    # `+` stands between ions that are not linked, and each is weighed on its own.
+    ions = (re.split(r"\+(?![^\[]*\])", text) for text in table["proforma"])
+    masses_da = [
+        sum(pyopenms.ProForma.getMonoWeightIon(pyopenms.ProForma.parseIon(one)) for one in ion) for ion in ions
+    ]
     assert masses_da == pytest.approx(table["calculated_mass_da"].tolist(), abs=1e-4)
 
 

@@ -62,7 +62,9 @@ def proforma(matches: pd.DataFrame) -> list[str]:
     """Each match without its charge. Masses stand for names, since every reader can add those up."""
     texts = []
     for chains, mass_da in zip(chains_of(matches), matches["link_mass_da"].tolist(), strict=True):
-        if len(chains) == 2:
+        if len(chains) == 2 and not chains[0].link_places:
+            texts.append("+".join(map(_tagged, chains)))
+        elif len(chains) == 2:
             texts.append(f"{_tagged(chains[0], f'{mass_da:+.6f}#XL1')}//{_tagged(chains[1], '#XL1')}")
         else:
             label = "#XL1" if len(chains[0].link_places) == 2 else ""

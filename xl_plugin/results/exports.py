@@ -1,23 +1,31 @@
 """Tables of cross-links in the columns that xiVIEW, xiFDR and pyXLMS read."""
 
+import logging
 import re
-from pathlib import PureWindowsPath
+from operator import eq
 from typing import Any, TextIO
 
 import pandas as pd
 
 from xl_plugin.chemistry.masses import PROTON_DA
 from xl_plugin.columns import LIST_SEPARATOR, is_best_match
+from xl_plugin.confidence.levels import residue_pairs
 from xl_plugin.results.cells import write_table
 from xl_plugin.results.chains import WrittenChain, chains_of
+from xl_plugin.results.peak_lists import peak_lists, run_settings, searched_series
 from xl_plugin.search_result import SearchResult
 
 
 def write_xiview(result: SearchResult, file: TextIO) -> None:
-    """Accepted targets alone, because xiVIEW draws whatever it is given."""
-    links, settings = _cross_links(result), result.settings
-    links = links[(links["decoys"] == 0) & (links["q_value"] <= settings.fdr)]
-    peak_lists = links["run"].map({run.name: PureWindowsPath(run.path).name for run in result.runs}).astype("str")
+    """The accepted residue pairs alone, because xiVIEW draws whatever it is given."""
+    links = _of_accepted_residue_pairs(result)
+    files = peak_lists(result, "xiVIEW table", ("mzML", "MGF"), by_ending=True)
+    runs = {run.name: (run, run_settings(result, run)) for run in result.runs}
+    tolerances = {
+        name: f"{s.fragment_mass_tolerance:g} {s.fragment_mass_tolerance_unit}" for name, (_, s) in runs.items()
+    }
+    ion_types = {name: ";".join(["peptide", *searched_series(*searched)]) for name, searched in runs.items()}
+    ids = zip(links["run"], links["index"], links["spectrum_id"], strict=True)
     columns: dict[str, Any] = {}
     for number, side, chains in _sides(links):
         columns |= {
@@ -31,15 +39,31 @@ def write_xiview(result: SearchResult, file: TextIO) -> None:
         "Score": links["score"],
         "Rank": links["rank"],
         "PassThreshold": True,
-        "PeakListFileName": peak_lists,
-        "ScanId": links["index"].where(peak_lists.str.contains(r"(?i)\.mgf(?:\.gz)?$"), links["scan"]),
+        "PeakListFileName": [files[run].name for run in links["run"]],
+        "ScanId": [str(index) if files[run].format == "MGF" else native_id for run, index, native_id in ids],
         "Charge": links["charge"],
         "CrossLinkerModMass": links["link_mass_da"],
         "ExpMz": links["precursor_mz"],
         "CalcMz": links["calculated_mass_da"] / links["charge"] + PROTON_DA,
-        "FragmentTolerance": f"{settings.fragment_mass_tolerance:g} {settings.fragment_mass_tolerance_unit}",
+        "FragmentTolerance": [tolerances[run] for run in links["run"]],
+        "IonTypes": [ion_types[run] for run in links["run"]],
     }
     _write(columns, links, file)
+
+
+def _of_accepted_residue_pairs(result: SearchResult) -> pd.DataFrame:
+    """Each such pair's best match, and its accepted ones. One that states other residues would draw another link."""
+
+    def residues(table: pd.DataFrame) -> list[frozenset[tuple[str, str]]]:
+        sides = (zip(table[f"proteins_{side}"], table[f"positions_{side}"], strict=True) for side in "ab")
+        return list(map(frozenset, zip(*sides, strict=True)))
+
+    table, rows = residue_pairs(result)
+    links, fdr = result.matches.loc[rows.index], result.settings.fdr
+    pairs = table.iloc[rows.to_numpy()].set_axis(rows.index)
+    is_best = (links["run"] == pairs["run"]) & (links["index"] == pairs["index"])
+    agrees = pd.Series(list(map(eq, residues(links), residues(pairs))), rows.index, bool)
+    return links[(pairs["decoys"] == 0) & (pairs["q_value"] <= fdr) & (is_best | (agrees & (links["q_value"] <= fdr)))]
 
 
 def write_xifdr(result: SearchResult, file: TextIO) -> None:
@@ -48,6 +72,12 @@ def write_xifdr(result: SearchResult, file: TextIO) -> None:
     def untagged(group: str) -> str:
         return LIST_SEPARATOR.join(result.proteins[name].decoy_of or name for name in group.split(LIST_SEPARATOR))
 
+    if round(result.decoy_ratio, 2) != 1:
+        logging.getLogger("xl_plugin").warning(
+            "xiFDR expects one decoy for each target, and this search has %g, so its error rates will be wrong. "
+            "For xiFDR, search with -decoy:multiple 1 and a database of targets alone.",
+            result.decoy_ratio,
+        )
     links = _cross_links(result)
     columns: dict[str, Any] = {"psmid": range(1, len(links) + 1), "run": links["run"], "scan": links["scan"]}
     for number, side, chains in _sides(links):
@@ -104,7 +134,7 @@ def _sides(links: pd.DataFrame) -> list[tuple[int, str, list[WrittenChain]]]:
 
 
 def _write(columns: dict[str, Any], links: pd.DataFrame, file: TextIO) -> None:
-    write_table(pd.DataFrame(columns, links.index), file, ",")
+    write_table(pd.DataFrame(columns | {"homo_oligomer": links["homo_oligomer"]}, links.index), file, ",")
 
 
 def _xi_sequence(chain: WrittenChain) -> str:

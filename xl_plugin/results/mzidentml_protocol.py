@@ -1,19 +1,38 @@
 """The parts of an mzIdentML file that say what was searched and how, and the vocabulary terms that they use."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from pathlib import PureWindowsPath
 from typing import NamedTuple
+from urllib.parse import quote
 
 from xl_plugin.chemistry.crosslinker import ANY_RESIDUE, TERMINAL_SITES, Crosslinker
-from xl_plugin.chemistry.enzymes import openms_enzyme
+from xl_plugin.chemistry.enzymes import enzymes, openms_enzyme
 from xl_plugin.chemistry.residues import recorded_modifications
+from xl_plugin.errors import SettingsError
 from xl_plugin.results.escaping import escape_xml
-from xl_plugin.search_result import RunRecord, SearchResult
+from xl_plugin.results.peak_lists import PeakList, run_settings, searched_series
+from xl_plugin.search_result import SearchResult
+from xl_plugin.settings import Settings
 from xl_plugin.version import __version__
 
 DONOR, ACCEPTOR = ("MS:1002509", "crosslink donor"), ("MS:1002510", "crosslink acceptor")
-Q_VALUE = "MS:1002354", "PSM-level q-value"
+MATCH_FDR = "MS:1003337", "crosslinked PSM-level global FDR"
+RESIDUE_PAIR_FDR = "MS:1002677", "residue-pair-level global FDR"
+PROTEIN_PAIR_FDR = "MS:1002676", "protein-pair-level global FDR"
+_SEPARATE_FDR = "MS:1003343", "FDR applied separately to self crosslinks and protein heteromeric crosslinks"
+_SERIES = {
+    "a": "MS:1001108",
+    "b": "MS:1001118",
+    "c": "MS:1001119",
+    "x": "MS:1001261",
+    "y": "MS:1001262",
+    "z": "MS:1001263",
+}
+_ENZYMES_DEFINED_OTHERWISE = ("Formic_acid", "glutamyl endopeptidase")
+"""OpenMS gives these a term whose rule is not the one that it cuts by."""
 _UNKNOWN_MODIFICATION = "MS:1001460", "unknown modification"
 _VOCABULARIES = {
     "PSI-MS": "https://raw.githubusercontent.com/HUPO-PSI/psi-ms-CV/master/psi-ms.obo",
@@ -46,17 +65,37 @@ class FormatTerms(NamedTuple):
 
 _BY_INDEX = ("MS:1000774", "multiple peak list nativeID format"), "index={index}"
 _BY_SCAN = ("MS:1000776", "scan number only nativeID format"), "scan={scan}"
-_FORMATS = {
-    ".mzml": FormatTerms(("MS:1000584", "mzML format"), ("MS:1001530", "mzML unique identifier"), "{spectrum_id}"),
-    ".mzxml": FormatTerms(("MS:1000566", "ISB mzXML format"), *_BY_SCAN),
-    ".mgf": FormatTerms(("MS:1001062", "Mascot MGF format"), *_BY_INDEX),
-    ".ms2": FormatTerms(("MS:1001466", "MS2 format"), *_BY_INDEX),
+_BY_ID = ("MS:1001530", "mzML unique identifier"), "{spectrum_id}"
+FORMATS = {
+    "mzML": FormatTerms(("MS:1000584", "mzML format"), *_BY_ID),
+    "mzXML": FormatTerms(("MS:1000566", "ISB mzXML format"), *_BY_SCAN),
+    "MGF": FormatTerms(("MS:1001062", "Mascot MGF format"), *_BY_INDEX),
+    "ms2": FormatTerms(("MS:1001466", "MS2 format"), *_BY_INDEX),
+    "Bruker": FormatTerms(("MS:1002817", "Bruker TDF format"), ("MS:1002818", "Bruker TDF nativeID format"), _BY_ID[1]),
 }
 
 
-def format_terms(run: RunRecord) -> FormatTerms:
-    """By the ending, as the file may be gone. OpenPepXL may name the vendor's file, but what it searched is mzML."""
-    return _FORMATS.get(PureWindowsPath(run.path.lower().removesuffix(".gz")).suffix, _FORMATS[".mzml"])
+class Search(NamedTuple):
+    """Runs that were searched alike. Each such group has a protocol and a list of matches."""
+
+    settings: Settings
+    series: str
+    runs: dict[str, int]
+    """Each run's number in the file, by name."""
+
+
+def searches(result: SearchResult) -> list[Search]:
+    found: list[Search] = []
+    for number, run in enumerate(result.runs):
+        settings = run_settings(result, run)
+        search = Search(settings, searched_series(run, settings), {})
+        alike = next((other for other in found if other[:2] == search[:2]), search)
+        alike.runs[run.name] = number
+        if alike is search:
+            found.append(search)
+    # The schema allows no list without a match.
+    matched = set(result.matches["run"])
+    return [search for search in found if not matched.isdisjoint(search.runs)] or found[:1]
 
 
 def term(accession: str, name: str, value: object = "", unit: str = "") -> str:
@@ -95,33 +134,54 @@ def preamble() -> Iterator[str]:
     yield "</cvList>"
     yield term("MS:1003385", "mzIdentML crosslinking extension document version", "1.0.0")
     yield f'<AnalysisSoftwareList><AnalysisSoftware id="software" name="xl-plugin" version="{__version__}">'
-    yield f"<SoftwareName>{term('MS:1000799', 'custom unreleased software tool', 'xl-plugin')}</SoftwareName>"
+    yield f"<SoftwareName>{term('MS:1001456', 'analysis software', 'xl-plugin')}</SoftwareName>"
     yield "</AnalysisSoftware></AnalysisSoftwareList>"
 
 
-def protocol(result: SearchResult) -> Iterator[str]:
-    settings = result.settings
-    yield '<AnalysisCollection><SpectrumIdentification id="search" spectrumIdentificationProtocol_ref="protocol"'
-    yield ' spectrumIdentificationList_ref="matches">'
-    yield from (f'<InputSpectra spectraData_ref="run_{number}"/>' for number in range(len(result.runs)))
-    yield '<SearchDatabaseRef searchDatabase_ref="database"/></SpectrumIdentification></AnalysisCollection>'
-    yield '<AnalysisProtocolCollection><SpectrumIdentificationProtocol id="protocol" analysisSoftware_ref="software">'
+def analyses(result: SearchResult, searches: Sequence[Search], has_pairs: bool) -> Iterator[str]:
+    yield "<AnalysisCollection>"
+    for number, search in enumerate(searches):
+        yield f'<SpectrumIdentification id="search_{number}" spectrumIdentificationProtocol_ref="protocol_{number}"'
+        yield f' spectrumIdentificationList_ref="matches_{number}">'
+        yield from (f'<InputSpectra spectraData_ref="run_{run}"/>' for run in search.runs.values())
+        yield '<SearchDatabaseRef searchDatabase_ref="database"/></SpectrumIdentification>'
+    if has_pairs:
+        yield '<ProteinDetection id="pairing" proteinDetectionProtocol_ref="pair_protocol"'
+        yield ' proteinDetectionList_ref="pairs">'
+        for number in range(len(searches)):
+            yield f'<InputSpectrumIdentifications spectrumIdentificationList_ref="matches_{number}"/>'
+        yield "</ProteinDetection>"
+    yield "</AnalysisCollection><AnalysisProtocolCollection>"
+    for number, search in enumerate(searches):
+        yield f'<SpectrumIdentificationProtocol id="protocol_{number}" analysisSoftware_ref="software">'
+        yield from _protocol(result, search)
+        yield "</SpectrumIdentificationProtocol>"
+    if has_pairs:
+        yield '<ProteinDetectionProtocol id="pair_protocol" analysisSoftware_ref="software"><Threshold>'
+        yield term(*RESIDUE_PAIR_FDR, result.settings.fdr) + term(*PROTEIN_PAIR_FDR, result.settings.fdr)
+        yield "</Threshold></ProteinDetectionProtocol>"
+    yield "</AnalysisProtocolCollection>"
+
+
+def _protocol(result: SearchResult, search: Search) -> Iterator[str]:
+    settings = search.settings
     yield f"<SearchType>{term('MS:1001083', 'ms-ms search')}</SearchType><AdditionalSearchParams>"
     yield term("MS:1002494", "crosslinking search")
     if "non-covalent" in settings.algorithm_link_types:
         yield term("MS:1003330", "noncovalently associated peptides search")
     yield term("MS:1001211", "parent mass type mono")
     yield term("MS:1001256", "fragment mass type mono")
-    yield from _ion_series(result)
+    yield term(*_SEPARATE_FDR, "true")
+    yield from (term(_SERIES[letter], f"param: {letter} ion") for letter in search.series)
     yield f'<userParam name="score" value="{escape_xml(result.score_name)}"/></AdditionalSearchParams>'
     yield "<ModificationParams>"
-    yield from _search_modifications(result)
+    yield from _search_modifications(settings, _linkers(result, settings))
     yield "</ModificationParams><Enzymes>"
     semi = str(settings.peptide_specificity == "semi").lower()
     names = (settings.peptide_enzyme, settings.peptide_second_enzyme, *settings.peptide_more_enzymes)
-    for number, name in enumerate(openms_enzyme(name) or name for name in names if name):
-        yield f'<Enzyme id="enzyme_{number}" missedCleavages="{settings.peptide_missed_cleavages}"'
-        yield f' semiSpecific="{semi}"><EnzymeName>{_enzyme_term(name)}</EnzymeName></Enzyme>'
+    for number, name in enumerate(openms_enzyme(name) or name for name in names if name.strip()):
+        yield f'<Enzyme id="enzyme_{min(search.runs.values())}_{number}" name="{escape_xml(name)}"'
+        yield f' missedCleavages="{settings.peptide_missed_cleavages}" semiSpecific="{semi}">{_enzyme(name, settings)}</Enzyme>'
     yield "</Enzymes>"
     for tag, value, unit in (
         ("FragmentTolerance", settings.fragment_mass_tolerance, settings.fragment_mass_tolerance_unit),
@@ -129,36 +189,31 @@ def protocol(result: SearchResult) -> Iterator[str]:
     ):
         yield f"<{tag}>{term('MS:1001412', 'search tolerance plus value', value, unit)}"
         yield f"{term('MS:1001413', 'search tolerance minus value', value, unit)}</{tag}>"
-    yield f"<Threshold>{term('MS:1003337', 'crosslinked PSM-level global FDR', settings.fdr)}</Threshold>"
-    yield "</SpectrumIdentificationProtocol></AnalysisProtocolCollection>"
+    yield f"<Threshold>{term(*MATCH_FDR, result.settings.fdr)}"
+    yield f"{term('MS:1002260', 'PSM:FDR threshold', result.settings.fdr)}</Threshold>"
 
 
-def _ion_series(result: SearchResult) -> Iterator[str]:
-    settings = result.settings
-    electrons = settings.fragment_activation in ("ETD", "EThcD")
-    for series, accession, used in (
-        ("a", "MS:1001108", settings.ions_a_ions),
-        ("b", "MS:1001118", settings.ions_b_ions),
-        ("c", "MS:1001119", settings.ions_c_ions or electrons),
-        ("x", "MS:1001261", settings.ions_x_ions),
-        ("y", "MS:1001262", settings.ions_y_ions),
-        ("z", "MS:1001263", settings.ions_z_ions or electrons),
-    ):
-        if used:
-            yield term(accession, f"param: {series} ion")
+def _linkers(result: SearchResult, settings: Settings) -> Sequence[Crosslinker]:
+    """Those of one among several merged searches."""
+    names = {name.casefold() for name in settings.cross_linker_name}
+    named = [linker for linker in result.linkers if linker.name.casefold() in names]
+    return named if len(named) == len(names) else result.linkers
 
 
-def _enzyme_term(name: str) -> str:
+def _enzyme(spelling: str, settings: Settings) -> str:
+    """Its rule, and its term if the vocabulary has one for that rule. Another engine's enzyme may have neither."""
     import pyopenms
 
-    database = pyopenms.ProteaseDB()
-    for known in database.getAllNames():
-        if known.casefold() == name.casefold() and (accession := database.getEnzyme(known).getPSIID()):
-            return term(accession, escape_xml(known))
-    return term("MS:1001045", "cleavage agent name", name)
+    with suppress(SettingsError):
+        name, pattern = enzymes(replace(settings, peptide_enzyme=spelling))[0]
+        rule = "" if name == "no cleavage" else f"<SiteRegexp>{escape_xml(pattern)}</SiteRegexp>"
+        has_term = name and name not in _ENZYMES_DEFINED_OTHERWISE
+        accession = pyopenms.ProteaseDB().getEnzyme(name).getPSIID() if has_term else ""
+        return rule + (f"<EnzymeName>{term(accession, name)}</EnzymeName>" if accession else "")
+    return ""
 
 
-def _search_modifications(result: SearchResult) -> Iterator[str]:
+def _search_modifications(settings: Settings, linkers: Sequence[Crosslinker]) -> Iterator[str]:
     def element(fixed: bool, mass_da: float, residues: str, terminus: str, terms: str) -> str:
         rules = f"<SpecificityRules>{term(*_SPECIFICITIES[terminus])}</SpecificityRules>" if terminus else ""
         return (
@@ -172,23 +227,22 @@ def _search_modifications(result: SearchResult) -> Iterator[str]:
             yield element(False, mass_da, "" if ANY_RESIDUE in sites else residues, "", terms)
         yield from (element(False, mass_da, "", end, terms) for site, end in TERMINAL_SITES.items() if site in sites)
 
-    settings = result.settings
     for fixed, found in recorded_modifications(settings):
         yield element(fixed, found.mass_da, found.residues, found.terminus, modification_term(found.name))
-    for number, linker in enumerate(result.linkers):
+    for number, linker in enumerate(linkers):
         a, b = (
             end.sites + end.side_sites * settings.cross_linker_side_reactions for end in (linker.end_a, linker.end_b)
         )
         # The longer peptide is the donor, so either of two unlike ends can be.
         for way, (donor, acceptor) in enumerate(dict.fromkeys([(a, b), (b, a)])):
             yield from on_sites(donor, linker.mass_da, linker_term(linker) + term(*DONOR, 2 * number + way))
-            yield from on_sites(acceptor, 0, term(*ACCEPTOR, 2 * number + way))
+            yield from on_sites(acceptor, 0, linker_term(linker) + term(*ACCEPTOR, 2 * number + way))
         for sites, end in dict.fromkeys([(a, linker.end_a), (b, linker.end_b)]):
             for mass_da in end.mono_link_masses_da:
                 yield from on_sites(sites, mass_da, modification_term(""))
 
 
-def inputs(result: SearchResult) -> Iterator[str]:
+def inputs(result: SearchResult, files: Mapping[str, PeakList]) -> Iterator[str]:
     """The FASTA files were searched as one database."""
     names = escape_xml(", ".join(PureWindowsPath(path).name for path in result.database_paths))
     yield f'<Inputs><SearchDatabase id="database" location="{_location(result.database_paths[0])}">'
@@ -196,13 +250,14 @@ def inputs(result: SearchResult) -> Iterator[str]:
     yield f'<DatabaseName><userParam name="{names}"/></DatabaseName>'
     yield f"{term('MS:1001197', 'DB composition target+decoy')}</SearchDatabase>"
     for number, run in enumerate(result.runs):
-        file_term, id_term, _ = format_terms(run)
-        yield f'<SpectraData id="run_{number}" name="{escape_xml(run.name)}" location="{_location(run.path)}">'
+        name, kind = files[run.name]
+        file_term, id_term, _ = FORMATS[kind]
+        yield f'<SpectraData id="run_{number}" name="{escape_xml(run.name)}" location="{_location(name)}">'
         yield f"<FileFormat>{term(*file_term)}</FileFormat>"
         yield f"<SpectrumIDFormat>{term(*id_term)}</SpectrumIDFormat></SpectraData>"
     yield "</Inputs>"
 
 
 def _location(path: str) -> str:
-    """The name alone, which is what repositories match their uploads by, with nothing that a URI forbids."""
-    return escape_xml(PureWindowsPath(path).name, "%#[]:")
+    """A relative URI. Repositories match their uploads by the name alone."""
+    return quote(PureWindowsPath(path).name, safe="", errors="surrogateescape")
