@@ -1,3 +1,4 @@
+import _thread
 import threading
 
 import pytest
@@ -28,5 +29,21 @@ def test_a_fault_does_not_wait_for_batches_that_are_running():
 
     with pytest.raises(KeyboardInterrupt):
         list(search_on_threads(searcher, 2, enumerate(["slow", "faulty"])))
+    assert not finished
+    released.set()
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_ctrl_c_does_not_wait_for_a_batch(threads):
+    """`interrupt_main` ends no wait, and neither does Ctrl-C on Windows."""
+    released, finished = threading.Event(), []
+
+    def searcher(batch):
+        threading.Timer(0.05, _thread.interrupt_main).start()
+        released.wait(20)
+        finished.append(batch)
+
+    with pytest.raises(KeyboardInterrupt):
+        list(search_on_threads(searcher, threads, [(0, "slow")]))
     assert not finished
     released.set()

@@ -36,10 +36,15 @@ def test_the_source_is_complete(plugin):
     for platform, ending in (("lnx", ""), ("mac", ""), ("win", ".bat")):
         with zipfile.ZipFile(plugin / "payload" / f"binaries_{platform}_64.zip") as payload:
             assert set(payload.namelist()) == {"binaries.ini", "bin/", *(f"bin/{name}{ending}" for name in NAMES)}
+            # GenericKnimeNodes drops the backslashes of whatever it expands.
+            assert (b"$" in payload.read("binaries.ini")) == (platform != "win")
 
 
 def run_as_node(plugin, name, files, folder, **variables):
-    """Unpacks the payload, fills in the descriptor, and starts `<launcher> -ini params.ini` with a bare PATH."""
+    """Unpacks the payload, fills in the descriptor, and starts `<launcher> -ini params.ini` with a bare PATH.
+
+    As in a fresh node, every output port gets a path, in a folder named after the tool.
+    """
     require_program("sh")
     root = folder / "unpacked payload"
     with zipfile.ZipFile(plugin / "payload" / "binaries_lnx_64.zip") as payload:
@@ -50,10 +55,14 @@ def run_as_node(plugin, name, files, folder, **variables):
         key, _, value = line.partition("=")
         environment[key] = value.replace("$ROOT", str(root)).replace("${PATH}", str(folder / "java"))
 
+    (outputs := folder / name).mkdir(exist_ok=True)
     descriptor = etree.parse(plugin / "descriptors" / f"{name}.ctd")
     del descriptor.getroot().attrib["ctdVersion"]
     for port in descriptor.xpath("//*[@supported_formats]"):
-        if port.get("name") not in files:
+        if port.get("type") == "output-file":
+            ending = port.get("supported_formats").split(",")[0].removeprefix("*")
+            port.set("value", str(outputs / f"{port.get('name')}{ending}"))
+        elif port.get("name") not in files:
             port.getparent().remove(port)
         else:
             holder = etree.SubElement(port, "LISTITEM") if port.tag == "ITEMLIST" else port
@@ -63,16 +72,21 @@ def run_as_node(plugin, name, files, folder, **variables):
     return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
 
 
-def test_a_search_node_feeds_an_fdr_node(plugin, tmp_path):
+def test_three_fresh_nodes_in_a_row_fill_every_port(plugin, tmp_path):
     spectra = first_spectra(tmp_path / "é 1.mgf", 30)
-    files = {"in": spectra, "database": EXAMPLES / "simulated.fasta", "out_idXML": tmp_path / "r.idXML"}
-    search = run_as_node(plugin, "XLPairSearch", files, tmp_path)
-    assert search.returncode == 0, search.stderr
-    fdr = run_as_node(plugin, "XLPairFDR", {"in": tmp_path / "r.idXML", "out_tsv": tmp_path / "r.tsv"}, tmp_path)
-    assert fdr.returncode == 0, fdr.stderr
-    table = read_table(tmp_path / "r.tsv")
-    assert set(table["run"]) == {"é 1"}
-    assert {"cross-link", "mono-link"} <= set(table["type"])
+    inputs = {
+        "XLPairSearch": {"in": spectra, "database": EXAMPLES / "simulated.fasta"},
+        "XLPairFDR": {"in": tmp_path / "XLPairSearch" / "out_idXML.idXML"},
+        "XLPairReport": {"in": tmp_path / "XLPairFDR" / "out_idXML.idXML", "in_spectra": spectra},
+    }
+    for tool in tools_by_module().values():
+        done = run_as_node(plugin, tool.name, inputs[tool.name], tmp_path)
+        assert done.returncode == 0, done.stderr
+        filled = {path.stem for path in (tmp_path / tool.name).iterdir() if path.stat().st_size}
+        assert filled == {port.key for port in tool.files("output")}
+        table = read_table(tmp_path / tool.name / "out_tsv.tsv")
+        assert set(table["run"]) == {"é 1"}
+        assert {"cross-link", "mono-link"} <= set(table["type"])
 
 
 def test_the_variable_chooses_the_python(plugin, tmp_path):

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,6 +8,7 @@ from lxml import etree
 from tests.report.models import write_model
 from tests.topp.files import EXAMPLES, SEARCH_FILES, first_spectra, ini, read_table, write
 from xl_plugin import Matcher, Parameter
+from xl_plugin.engine import dispatch
 from xl_plugin.plugins.loading import Origin, registry
 from xl_plugin.topp import fdr_tool, plugin_list, search_tool
 
@@ -91,3 +93,26 @@ def test_a_cut_off_file_exits_3_and_leaves_earlier_results(folder, capsys):
     assert search_tool.main(["-in", "cut.mgf", *DATABASE, "-out_tsv", "r.tsv"]) == 3
     assert "cut.mgf" in capsys.readouterr().err
     assert Path("r.tsv").read_text() == "earlier results"
+
+
+def test_the_log_has_each_stage_and_the_time_left(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(dispatch, "_SECONDS_BETWEEN_LINES", 0)
+    files = [
+        "-in",
+        first_spectra(tmp_path / "a.mgf", 2 * dispatch.batch_size(0)),
+        "-database",
+        EXAMPLES / "simulated.fasta",
+    ]
+    assert search_tool.main(list(map(str, [*files, "-out_tsv", tmp_path / "r.tsv", "-log", tmp_path / "log"]))) == 0
+    stages = [
+        "Reading the proteins",
+        r"Read \S+a.mgf: \d+ spectra",
+        "Indexed",
+        "Calibrating",
+        r"Searching: \d+ of \d+ spectra, about \S+ left",
+        "Estimating",
+        "Writing",
+        "Files written",
+    ]
+    assert re.search(".*".join(stages), (tmp_path / "log").read_text(), re.DOTALL)
+    assert "Searching:" not in capsys.readouterr().out

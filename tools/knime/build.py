@@ -66,8 +66,9 @@ def _payload(platform: str, tools: dict[str, Tool]) -> dict[str, str]:
     windows = platform == "win"
     launcher = _Launcher((HERE / ("launcher.bat" if windows else "launcher.sh")).read_text(encoding="utf-8"))
     python = sys.executable.replace("%", "%%") if windows else shlex.quote(sys.executable)
-    # Without this line a node's PATH holds only Java.
-    files = {"binaries.ini": f"PATH=$ROOT/bin{';' if windows else ':'}${{PATH}}\n"}
+    # Without this line a node's PATH holds only Java. On Windows, GenericKnimeNodes would drop the backslashes of
+    # what it puts in for ${PATH}, so there the launcher finds its own way.
+    files = {"binaries.ini": "# The launchers need no variable.\n" if windows else "PATH=$ROOT/bin:${PATH}\n"}
     for module, tool in tools.items():
         script = launcher.substitute(python=python, module=module)
         files[f"bin/{tool.name}" + (".bat" if windows else "")] = script.replace("\n", "\r\n") if windows else script

@@ -1,5 +1,7 @@
 """Cuts runs into batches, hands those to the workers, and keeps what they finish."""
 
+import logging
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
@@ -15,9 +17,12 @@ from xl_plugin.engine.runs import Run
 from xl_plugin.engine.workers import Batch
 from xl_plugin.spectra.store import SpectrumStore, Stored
 
+stages = logging.getLogger("xl_plugin.stages")
+
 _SPECTRA_A_SWEEP = LANES - 2
 """Some spectra take a second lane, for another charge."""
 _MOST_SWEEPS, _FEWEST_BATCHES = 4, 16
+_SECONDS_BETWEEN_LINES = 30.0
 
 Workers = Callable[[Iterable[tuple[BatchName, Batch]]], Iterable[tuple[BatchName, Columns]]]
 """Threads or a cluster: they search batches, in any order."""
@@ -26,6 +31,26 @@ Workers = Callable[[Iterable[tuple[BatchName, Batch]]], Iterable[tuple[BatchName
 def progress_bar(spectrum_count: int, is_shown: bool) -> "tqdm[Any]":
     bar_format = "Searching {percentage:3.0f}% |{bar}| {elapsed} gone, {remaining} left"
     return tqdm(total=spectrum_count, bar_format=bar_format, disable=not is_shown, smoothing=0.05, delay=0.5)
+
+
+class _LoggedProgress:
+    """What the bar shows, as a line now and then."""
+
+    def __init__(self, stage: str, total: int) -> None:
+        self._stage, self._total, self._done = stage, total, 0
+        self._started = self._last_line = time.monotonic()
+        stages.info("%s: %s spectra.", stage, f"{total:,}")
+
+    def update(self, count: int) -> None:
+        self._done, now = self._done + count, time.monotonic()
+        if self._done == self._total:
+            stages.info("%s: done in %s.", self._stage, tqdm.format_interval(now - self._started))
+        elif now - self._last_line >= _SECONDS_BETWEEN_LINES:
+            left = tqdm.format_interval((now - self._started) * (self._total / self._done - 1))
+            stages.info(
+                "%s: %s of %s spectra, about %s left.", self._stage, f"{self._done:,}", f"{self._total:,}", left
+            )
+            self._last_line = now
 
 
 @dataclass(frozen=True)
@@ -37,12 +62,16 @@ class Dispatcher:
 
     def search(self, spectra: Mapping[Run, Sequence[Stored]], for_calibration: bool) -> Iterator[tuple[Run, Columns]]:
         """What the batches of each run with spectra give, as soon as that is complete."""
+        if not spectra:
+            return
         groups = {run: _groups(entries) for run, entries in spectra.items()}
         names = [BatchName(run, for_calibration, number) for run in groups for number in range(len(groups[run]))]
         entries = {name: groups[name.run][name.number] for name in names}
         kept = {name: columns for name in names if (columns := self.checkpoint.finished(name)) is not None}
         # Kept work leaves the bar's total, since counting it as just done would make the time left too short.
         self.bar.total = (self.bar.total or 0) - sum(len(entries[name]) for name in kept)
+        to_search = sum(len(entries[name]) for name in names if name not in kept)
+        logged = _LoggedProgress("Calibrating" if for_calibration else "Searching", to_search)
         batches = (
             (name, Batch(self.store.load(entries[name]), name.run.calibration, for_calibration))
             for name in names
@@ -53,9 +82,12 @@ class Dispatcher:
             if name not in kept:
                 self.checkpoint.keep(name, len(entries[name]), columns)
                 self.bar.update(len(entries[name]))
+                logged.update(len(entries[name]))
             found[name.run][name.number] = columns
             if len(found[name.run]) == len(groups[name.run]):
                 yield name.run, joined([part for _, part in sorted(found.pop(name.run).items())])
+        if not for_calibration:
+            stages.info("Estimating the error rates.")
 
 
 def batch_size(spectrum_count: int) -> int:

@@ -2,7 +2,8 @@
 
 import threading
 from collections.abc import Iterable, Iterator, Sequence
-from queue import SimpleQueue
+from contextlib import suppress
+from queue import Empty, SimpleQueue
 from typing import NamedTuple, TypeVar
 
 from xl_plugin.candidates.space import SearchSpace
@@ -50,10 +51,7 @@ class Searcher:
 def search_on_threads(
     searcher: Searcher, threads: int, batches: Iterable[tuple[Name, Batch]]
 ) -> Iterator[tuple[Name, Columns]]:
-    """The result of each batch, as soon as it is there."""
-    if threads == 1:
-        yield from ((name, searcher(batch)) for name, batch in batches)
-        return
+    """The result of each batch, as soon as it is there. This thread only waits, since Ctrl-C cannot stop a kernel."""
     waiting: SimpleQueue[tuple[Name, Batch] | None] = SimpleQueue()
     results: SimpleQueue[tuple[Name, Columns] | BaseException] = SimpleQueue()
     stopped, handed_out = threading.Event(), 0
@@ -66,7 +64,12 @@ def search_on_threads(
             results.put(fault)
 
     def next_result() -> tuple[Name, Columns]:
-        if isinstance(result := results.get(), BaseException):
+        while True:
+            # On Windows, Ctrl-C does not end a wait, so each is short.
+            with suppress(Empty):
+                result = results.get(timeout=0.2)
+                break
+        if isinstance(result, BaseException):
             raise result
         return result
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from xl_plugin.settings import PARAMETERS
 from xl_plugin.topp.finish import OUTPUT_OPTIONS, write_and_summarise
+from xl_plugin.topp.messages import stages
 from xl_plugin.topp.runner import run_tool
 from xl_plugin.topp.tool import Tool, Values, input_file
 
@@ -35,7 +36,10 @@ def declare() -> Tool:
 def _merge(values: Values) -> None:
     from xl_plugin.results.merge import merge_results
 
-    write_and_summarise(merge_results(values["in"], score_paths=values["in_scores"], fdr=values["fdr"]), values)
+    stages.info("Reading the searches, and estimating their error rates.")
+    result = merge_results(values["in"], score_paths=values["in_scores"], fdr=values["fdr"])
+    stages.info("Writing the results.")
+    write_and_summarise(result, values)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -1,8 +1,8 @@
 """What can be known about inputs and outputs before the long work."""
 
 import os
+import secrets
 import stat
-import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -20,7 +20,12 @@ NamedFiles = Iterable[tuple[str, Path]]
 """Files with the keys of their options."""
 
 # Besides the formats of the tool's own options.
-_OTHER_FORMATS = ("mzML", "mzXML", "mgf", "ms2", "raw", "fasta", "featureXML", "consensusXML", "pepXML", "mzTab", "ini")
+_OTHER_FORMATS = """
+    mzML mzXML mgf ms2 raw fasta featureXML consensusXML pepXML protXML mzTab mzIdentML ini pdb cif
+    xlsx xlsm xlsb xls ods numbers docx doc odt rtf pptx pdf html htm json xml yaml png jpg jpeg svg tif tiff
+    parquet feather h5 hdf5 sqlite db pkl rds rdata mat gz zip bz2 xz zst 7z tar
+""".casefold().split()
+_ALIASES = {"idxml": ("xml",), "mzid": ("xml", "mzidentml"), "html": ("htm",)}
 
 
 def check_files(tool: Tool, values: Values) -> None:
@@ -73,7 +78,10 @@ def check_output(key: str, path: Path, others: NamedFiles) -> None:
                 raise SettingsError(f"-{key} would overwrite {other}, the file of -{other_key}. Give it another name.")
         if path.exists():
             path.open("r+b").close()
-        tempfile.TemporaryFile(dir=Path(os.path.realpath(path)).parent).close()
+        # Not `tempfile`: on Windows it takes a refusal for a name in use, and tries two billion others.
+        trial = Path(os.path.realpath(path)).with_name(f".{secrets.token_hex(6)}.part")
+        trial.open("xb").close()
+        trial.unlink()
     except (FileNotFoundError, NotADirectoryError):
         raise OutputError(f"{path} (-{key}) cannot be written: its folder does not exist. Create it first.") from None
     except OSError as error:
@@ -94,8 +102,12 @@ def _check_ending(tool: Tool, option: FileOption, path: Path) -> None:
     """As in OpenMS, an unknown ending passes: workflow engines use their own."""
     ending = path.suffix[1:].casefold()
     own = {name.casefold() for name in option.endings}
-    known = [name for role in ("input", "output") for other in tool.files(role) for name in other.endings]
-    if ending not in own and ending in {name.casefold() for name in (*known, *_OTHER_FORMATS, "gz")}:
+    own |= {alias for name in own for alias in _ALIASES.get(name, ())}
+    known = [name.casefold() for role in ("input", "output") for other in tool.files(role) for name in other.endings]
+    if ending not in own and ending in (*known, *_OTHER_FORMATS):
+        fitting = [f"-{other.key}" for other in tool.files("output") if other.endings[0].casefold() == ending]
+        hint = f" {fitting[0]} writes a {path.suffix} file." if len(fitting) == 1 else ""
         raise SettingsError(
             f"{path} (-{option.key}) has the ending of another format. End it in .{option.endings[0]}, or add -force."
+            + hint
         )

@@ -1,4 +1,7 @@
-"""Where messages go: news to standard output, warnings and errors to standard error, and both to the -log file."""
+"""Where messages go: news to standard output, warnings and errors to standard error, and both to the -log file.
+
+That file alone gets the lines of the logger `xl_plugin.stages`, which say how far the work is.
+"""
 
 import io
 import logging
@@ -7,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-logger = logging.getLogger("xl_plugin")
+logger, stages = logging.getLogger("xl_plugin"), logging.getLogger("xl_plugin.stages")
 
 _PREFIXES = {logging.WARNING: "Warning: ", logging.ERROR: "Error: "}
 
@@ -32,9 +35,10 @@ class Messages(logging.Handler):
         text = _PREFIXES.get(record.levelno, "") + self.format(record)
         # A closed pipe or a full log disk must not cost the results.
         with suppress(OSError):
-            stream = sys.stderr if record.levelno >= logging.WARNING else sys.stdout
-            tqdm.write(text, file=stream)
-            stream.flush()
+            if record.name != stages.name:
+                stream = sys.stderr if record.levelno >= logging.WARNING else sys.stdout
+                tqdm.write(text, file=stream)
+                stream.flush()
         self._unwritten.append(self._stamp.format(logging.makeLogRecord({"created": record.created})) + text + "\n")
         self._write_log()
 

@@ -12,6 +12,7 @@ from xl_plugin.results.outputs import write_whole
 from xl_plugin.topp.command_line import parse_command_line
 from xl_plugin.topp.commands import INTERRUPTED_CODE, INTERRUPTED_MESSAGE
 from xl_plugin.topp.descriptors import ctd_text, ini_text
+from xl_plugin.topp.expansion import expanded_inputs
 from xl_plugin.topp.file_checks import NamedFiles, check_files, check_input, check_output, named_files
 from xl_plugin.topp.help_text import help_text
 from xl_plugin.topp.ini_reader import read_ini
@@ -66,6 +67,8 @@ def _run(tool: Tool, arguments: list[str], messages: Messages) -> None:
         stored = read_ini(values["ini"], tool, values["instance"])
         values = defaults | stored | typed
         _show_details(values)
+    if not (values["list_plugins"] or values["write_ini"] or values["write_ctd"]):
+        values |= expanded_inputs(tool, values)
     if values["log"]:
         check_output("log", Path(values["log"]), named_files(tool, values))
         messages.copy_to(Path(values["log"]))

@@ -17,6 +17,7 @@ from xl_plugin.plugins import registry
 from xl_plugin.settings import CLUSTER_WAIT, PARAMETERS, SECTIONS, Settings
 from xl_plugin.topp.file_checks import check_output, named_files
 from xl_plugin.topp.finish import OUTPUT_OPTIONS, write_and_summarise
+from xl_plugin.topp.messages import stages
 from xl_plugin.topp.report_options import (
     REPORT_OUTPUTS,
     REPORT_SECTION,
@@ -30,12 +31,13 @@ from xl_plugin.topp.tool import Predecessor, Tool, Values, input_file
 
 logger = logging.getLogger("xl_plugin")
 
-SPECTRUM_ENDINGS = ("mzML", "mzXML", "mgf", "ms2", "mzML.gz", "mzXML.gz", "mgf.gz", "ms2.gz")
+SPECTRUM_ENDINGS = ("mzML", "mzXML", "mgf", "ms2", "raw", "d", "mzML.gz", "mzXML.gz", "mgf.gz", "ms2.gz")
 FASTA_ENDINGS = ("fasta", "fa", "faa", "fasta.gz", "fa.gz", "faa.gz")
 
 # fmt: off
 _INPUTS = (
-    input_file("in", "Spectrum files. All are searched as one experiment.", SPECTRUM_ENDINGS, many=True, required=True),
+    input_file("in", "Spectrum files, or a folder of them. All are searched as one experiment.", SPECTRUM_ENDINGS,
+        many=True, required=True),
     input_file("database", "Protein sequences, with or without decoys.", FASTA_ENDINGS, many=True, required=True),
     input_file("decoy_database", "Decoy proteins, if you keep them apart.", FASTA_ENDINGS, many=True, advanced=True),
     input_file("contaminants", "Proteins that are searched too, and whose matches are marked as contaminants.",
@@ -135,6 +137,7 @@ def _search(values: Values) -> None:
     from xl_plugin.engine.search import run_search
 
     with Checkpoint(_checkpoint_path(values)) as checkpoint:
+        stages.info("Reading the proteins.")
         result = run_search(
             values["in"],
             values["database"],
@@ -148,6 +151,7 @@ def _search(values: Values) -> None:
             scheduler=values["cluster:scheduler"],
             wait_seconds=values["cluster:wait"],
         )
+        stages.info("Writing the results.")
         write_and_summarise(
             result, values, lambda: write_report_files(result, values, values["in"], structure, strict=False)
         )
