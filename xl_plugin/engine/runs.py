@@ -122,6 +122,7 @@ def _fill(run: Run, ids: RunIds, notes: list[str], settings: Settings, store: Sp
     """`ids` are what a linear search found in this file, if anything."""
     name, path, explained, digest = run.name, run.path, [], hashlib.sha256()
     charge_range = f"{settings.precursor_min_charge} to {settings.precursor_max_charge}"
+    fewest_peaks = int(TUNING.peaks.fewest)
 
     def keep(spectrum: Spectrum) -> None:
         charges = searched_charges(spectrum, settings, TUNING.precursors)
@@ -132,8 +133,8 @@ def _fill(run: Run, ids: RunIds, notes: list[str], settings: Settings, store: Sp
             run.skipped["explained by the linear search"] += 1
         elif not charges:
             run.skipped[f"charge outside {charge_range}"] += 1
-        elif len(spectrum.mz) < TUNING.peaks.fewest:
-            run.skipped[f"fewer than {TUNING.peaks.fewest} peaks"] += 1
+        elif len(spectrum.mz) < fewest_peaks:
+            run.skipped[f"fewer than {fewest_peaks} peaks"] += 1
         else:
             run.spectra.append(store.add(spectrum, (spectrum.precursor_mz - PROTON_DA) * charges[0]))
             for value in vars(spectrum).values():
