@@ -79,7 +79,7 @@ def test_three_fresh_nodes_in_a_row_fill_every_port(plugin, tmp_path):
         "XLPairFDR": {"in": tmp_path / "XLPairSearch" / "out_idXML.idXML"},
         "XLPairReport": {"in": tmp_path / "XLPairFDR" / "out_idXML.idXML", "in_spectra": spectra},
     }
-    for tool in tools_by_module().values():
+    for tool in sorted(tools_by_module().values(), key=lambda tool: list(inputs).index(tool.name)):
         done = run_as_node(plugin, tool.name, inputs[tool.name], tmp_path)
         assert done.returncode == 0, done.stderr
         filled = {path.stem for path in (tmp_path / tool.name).iterdir() if path.stat().st_size}
