@@ -181,7 +181,8 @@ def _protocol(result: SearchResult, search: Search) -> Iterator[str]:
     names = (settings.peptide_enzyme, settings.peptide_second_enzyme, *settings.peptide_more_enzymes)
     for number, name in enumerate(openms_enzyme(name) or name for name in names if name.strip()):
         yield f'<Enzyme id="enzyme_{min(search.runs.values())}_{number}" name="{escape_xml(name)}"'
-        yield f' missedCleavages="{settings.peptide_missed_cleavages}" semiSpecific="{semi}">{_enzyme(name, settings)}</Enzyme>'
+        yield f' missedCleavages="{settings.peptide_missed_cleavages}" semiSpecific="{semi}">'
+        yield f"{_enzyme(name, settings)}</Enzyme>"
     yield "</Enzymes>"
     for tag, value, unit in (
         ("FragmentTolerance", settings.fragment_mass_tolerance, settings.fragment_mass_tolerance_unit),

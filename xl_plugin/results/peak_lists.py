@@ -9,6 +9,7 @@ from typing import NamedTuple
 from xl_plugin.errors import XLPluginError
 from xl_plugin.search_result import RunRecord, SearchResult
 from xl_plugin.settings import Settings
+from xl_plugin.spectra.prepare import ion_series
 from xl_plugin.spectra.readers.files import spectrum_format
 
 logger = logging.getLogger("xl_plugin")
@@ -56,9 +57,7 @@ def _format(run: RunRecord) -> str:
 
 def searched_series(run: RunRecord, settings: Settings) -> str:
     """The letters of the ion series that the run's spectra were searched for."""
-    usual = {"ETD": "cz", "EThcD": "bcyz"}.get(settings.fragment_activation, "by")
-    wanted = {letter for letter in "abcxyz" if getattr(settings, f"ions_{letter}_ions")}
-    return "".join(sorted((set(usual) & (wanted | set("cz"))) | (wanted - set("by"))))
+    return ion_series("", settings)
 
 
 def run_settings(result: SearchResult, run: RunRecord) -> Settings:
