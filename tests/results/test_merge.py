@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 from tests.programs import run_program
@@ -27,6 +28,15 @@ def test_error_rates_are_estimated_over_all_searches(merged):
     assert (FIRST.matches["q_value"][0], result.matches["q_value"][0]) == (0, 0.5)
     assert "feature_ions" in result.matches
     assert result.settings.fdr == 0.05
+
+
+def test_the_null_tables_are_merged_too(merged):
+    def with_null(result):
+        row = {"run": "run", "index": 0, "false_mass": 1, "fdr_class": "inter", "peptide_pair": 1, "protein_pair": 1}
+        null = pd.DataFrame([row | {"search_score": 1.0, "score": 1.0, "feature_ions": 0.5}])
+        return replace(result, null=null, runs=(replace(result.runs[0], false_masses=4),))
+
+    assert merged(with_null(FIRST), with_null(finished(DECOY))).null["run"].tolist() == ["run", "run_2"]
 
 
 def test_other_settings_are_merged_with_a_warning(merged):

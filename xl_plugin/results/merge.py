@@ -66,18 +66,19 @@ def _joined(sources: list[_Source]) -> SearchResult:
                 raise _clash(first, other, f"{what} ({value(first.result)} and {value(other.result)})")
     _refuse_repeated_spectra(sources)
     runs: dict[str, RunRecord] = {}
-    tables = []
+    tables, nulls = [], []
     for _, result in sources:
         names = {}
         for run in result.runs:
             names[run.name] = name = _unused(run.name, runs)
             runs[name] = replace(run, name=name)
         tables.append(result.matches.assign(run=result.matches["run"].map(names).astype("str")))
+        nulls.append(result.null.assign(run=result.null["run"].map(names).astype("str")))
     warnings = [warning for _, result in sources for warning in result.warnings] + _differences(sources)
     return replace(
         first.result,
-        # The inner join keeps the features that every search has.
-        matches=pd.concat([table for table in tables if len(table)] or tables, join="inner", ignore_index=True),
+        matches=_stacked(tables),
+        null=_stacked(nulls),
         linkers=_linkers(sources),
         runs=tuple(runs.values()),
         proteins=_proteins(sources),
@@ -89,6 +90,11 @@ def _joined(sources: list[_Source]) -> SearchResult:
 def _unused(name: str, taken: Container[str]) -> str:
     numbered = (f"{name}_{number}" for number in itertools.count(2))
     return next(one for one in itertools.chain([name], numbered) if one not in taken)
+
+
+def _stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    """With the features that every search has."""
+    return pd.concat([table for table in tables if len(table)] or tables, join="inner", ignore_index=True)
 
 
 def _clash(first: _Source, second: _Source, what: str) -> IncompatibleInputError:
