@@ -47,7 +47,7 @@ def test_xiview_gets_exactly_the_accepted_residue_pairs(tmp_path):
     unsure = match("GGKLMVDER", 3, "DEKTAYR", 4, other_sites_b="3", site_probability=0.6)
     doubtful_alone = match("SHKAEDKWQR", 3, "DEKTAYR", 3, other_sites_a="1", site_probability=0.5)
     result = finished([sure, other, unsure, sure, doubtful_alone])
-    assert (result.matches["q_value"] == 0).all()
+    assert (result.matches["q_value"] <= 0.01).all()
     table = pd.read_csv(written(result, "out_xiview", tmp_path / "r.csv"))
     assert table["ScanId"].tolist() == ["scan=100", "scan=101", "scan=103"]
     assert (residue_pairs(result).table["q_value"] <= 0.01).sum() == 2

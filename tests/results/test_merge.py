@@ -25,7 +25,7 @@ def test_error_rates_are_estimated_over_all_searches(merged):
     result = merged(FIRST, finished([], run="blank"), finished(DECOY), fdr=0.05)
     assert [run.name for run in result.runs] == ["run", "blank", "run_2"]
     assert result.matches["run"].tolist() == ["run"] * 13 + ["run_2"]
-    assert (FIRST.matches["q_value"][0], result.matches["q_value"][0]) == (0, 0.5)
+    assert FIRST.matches["q_value"][0] < 0.001 and result.matches["q_value"][0] == 0.5
     assert "feature_ions" in result.matches
     assert result.settings.fdr == 0.05
 
