@@ -25,6 +25,14 @@ class RunRecord:
     """What the search learned about the file, so that a report can annotate spectra as they were scored."""
     false_masses: int = 0
     """How many false linker masses its rows of the null table come from."""
+    format: str = ""
+    """As `spectrum_format` names it. Empty, like the next, where the search did not record it."""
+    ion_series: str = ""
+    """The letters of the series that its spectra were searched for."""
+    release: str = "0.1.0"
+    """The version of xl-plugin that searched it. The first did not record that."""
+    settings: Settings | None = None
+    """Those of its own search, where that is one of several that were merged."""
 
 
 @dataclass(frozen=True, eq=False)

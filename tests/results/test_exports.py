@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,7 +8,11 @@ import pytest
 
 from tests.programs import require_program, run_program
 from tests.results.made_up import every_kind, finished, match, written
+from xl_plugin import Settings
 from xl_plugin.confidence.levels import residue_pairs
+from xl_plugin.engine.search import run_search
+from xl_plugin.results.idxml_reader import read_idxml
+from xl_plugin.simulate import Design, Instrument, simulate
 
 RESULT = finished(every_kind())
 
@@ -81,3 +86,16 @@ def test_xifdr_gets_decoys_under_their_targets_names(tmp_path):
     table = pd.read_csv(written(RESULT, "out_xifdr", tmp_path / "r.csv")).set_index("scan")
     row = table.loc[110, ["accession1", "is decoy 1", "accession2", "is decoy 2"]]
     assert row.tolist() == ["P1", False, "P1", True]
+
+
+def test_the_exports_know_the_format_and_activation_of_a_file_that_is_gone(tmp_path):
+    design = Design(spectra=10, quality=(1.0, 1.0), weaker_chain=(1.0, 1.0), instrument=Instrument(activation="ETD"))
+    spectra, fasta, _ = simulate(design).write(tmp_path, ending=".mzML")
+    (result,) = read_idxml(written(run_search([spectra], [fasta], Settings()), "out_idXML", tmp_path / "r.idXML"))
+    spectra.unlink()
+    assert (result.runs[0].format, result.runs[0].ion_series) == ("mzML", "cz")
+    assert re.findall(r"param: (.) ion", written(result, "out_mzIdentML", tmp_path / "r.mzid").read_text()) == [
+        "c",
+        "z",
+    ]
+    assert set(pd.read_csv(written(result, "out_xiview", tmp_path / "r.csv"))["IonTypes"]) == {"peptide;c;z"}

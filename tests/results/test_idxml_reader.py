@@ -60,7 +60,7 @@ def test_proteins_that_a_filter_dropped_keep_their_roles(text, tmp_path):
         (lambda text: text.replace("~cross-link~", "~", 1), InputCorruptError, "does not fit"),
         (lambda text: text.replace("run~0~100", "run~x~100"), InputCorruptError, "cannot be read"),
         (lambda text: text.replace("xl_plugin:row", "other", 1), InputCorruptError, "xl_plugin:row' is missing"),
-        (lambda text: text.replace('format" value="1', 'format" value="2'), IncompatibleInputError, "Update"),
+        (lambda text: text.replace('format" value="2', 'format" value="3'), IncompatibleInputError, "Update"),
         (lambda text: re.sub("xl_plugin|cross_link", "x", text), IncompatibleInputError, "no cross-linker"),
     ],
 )

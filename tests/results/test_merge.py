@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pandas as pd
 import pytest
+from lxml import etree
 
 from tests.programs import run_program
 from tests.results.made_up import DSS, SEQUENCES, database, every_kind, finished, match, written
@@ -66,3 +67,18 @@ def test_idmergers_file_equals_its_parts(merged, tmp_path):
     results = merge_results([tmp_path / "both.idXML"]), apart
     one, other = (result.matches.sort_values(["run", "index"], ignore_index=True) for result in results)
     assert one.equals(other)
+
+
+def test_searches_of_two_releases_are_merged_with_a_warning(merged):
+    later = finished(DECOY)
+    assert not any("releases" in warning for warning in merged(FIRST, later).warnings)
+    later = replace(later, runs=(replace(later.runs[0], release="0.2.0"),))
+    assert any("0.1.0 in 0.idXML, 0.2.0 in 1.idXML" in warning for warning in merged(FIRST, later).warnings)
+
+
+def test_each_merged_search_keeps_its_protocol_also_through_an_idxml(merged, tmp_path, schemas):
+    result = merged(merged(FIRST, finished(DECOY, run="other", peptide_enzyme="Lys-C")), fdr=0.05)
+    found = etree.parse(written(result, "out_mzIdentML", tmp_path / "r.mzid"))
+    etree.XMLSchema(file=schemas / "mzIdentML1.3.0.xsd").assertValid(found)
+    assert [one.get("name") for one in found.iter("{*}Enzyme")] == ["Trypsin", "Lys-C"]
+    assert list(map(len, found.iter("{*}SpectrumIdentificationList"))) == [13, 1]

@@ -29,7 +29,7 @@ def test_the_match_table_has_the_best_matches_with_exact_numbers(tmp_path):
 def test_proforma_weighs_what_the_match_does(tmp_path):
     table = pd.read_csv(written(finished(every_kind()), "out_tsv", tmp_path / "r.tsv"), sep="\t")
     assert table["proforma"][4] == "GGK[+138.068080#XL1]LM[+15.994915]VDER//[#XL1]-MDEKTAYR/3"
-    assert table["proforma"][9].startswith("GGKLMVDER+MAAHR")
+    assert table["proforma"][9] == "GGKLMVDER+MAAHR"
     # `+` stands between ions that are not linked, and each is weighed on its own.
     ions = (re.split(r"\+(?![^\[]*\])", text) for text in table["proforma"])
     masses_da = [

@@ -14,16 +14,19 @@ from pathlib import Path
 import numpy as np
 
 from xl_plugin.chemistry.masses import PROTON_DA
+from xl_plugin.engine.software import software
 from xl_plugin.errors import OutputError, XLPluginError
 from xl_plugin.files.text import StrPath
 from xl_plugin.linear_ids.runs import RunIds, measure_offsets
 from xl_plugin.model.calibration import Calibration
 from xl_plugin.model.tuning import TUNING
+from xl_plugin.search_result import RunRecord
 from xl_plugin.settings import Settings
 from xl_plugin.spectra.precursors import searched_charges
+from xl_plugin.spectra.prepare import ion_series
 from xl_plugin.spectra.readers import read_spectra
 from xl_plugin.spectra.readers.apart import read_spectra_apart
-from xl_plugin.spectra.readers.files import run_names
+from xl_plugin.spectra.readers.files import run_names, spectrum_format
 from xl_plugin.spectra.spectrum import Spectrum
 from xl_plugin.spectra.store import SpectrumStore, Stored
 
@@ -46,6 +49,13 @@ class Run:
     calibration: Calibration = field(default_factory=Calibration)
     digest: str = ""
     """Of all that the spectra to search hold."""
+    format: str = ""
+    ion_series: set[str] = field(default_factory=set)
+
+    def record(self, false_masses: int) -> RunRecord:
+        counts = len(self.spectra), dict(self.skipped)
+        searched = self.format, "".join(sorted(self.ion_series)), software()["xl-plugin"]
+        return RunRecord(self.name, self.path, *counts, self.calibration.as_lists(), false_masses, *searched)
 
 
 def read_runs(
@@ -121,6 +131,7 @@ def _read_run(
 def _fill(run: Run, ids: RunIds, notes: list[str], settings: Settings, store: SpectrumStore, read: _Read) -> None:
     """`ids` are what a linear search found in this file, if anything."""
     name, path, explained, digest = run.name, run.path, [], hashlib.sha256()
+    activations: set[str] = set()
     charge_range = f"{settings.precursor_min_charge} to {settings.precursor_max_charge}"
     fewest_peaks = int(TUNING.peaks.fewest)
 
@@ -137,11 +148,14 @@ def _fill(run: Run, ids: RunIds, notes: list[str], settings: Settings, store: Sp
             run.skipped[f"fewer than {fewest_peaks} peaks"] += 1
         else:
             run.spectra.append(store.add(spectrum, (spectrum.precursor_mz - PROTON_DA) * charges[0]))
+            activations.add(spectrum.activation)
             for value in vars(spectrum).values():
                 digest.update(value.tobytes() if isinstance(value, np.ndarray) else ascii(value).encode())
 
     stages.info("Reading %s.", path)
     read(path, keep, run.skipped)
+    run.format = spectrum_format(path)
+    run.ion_series = {letter for activation in activations for letter in ion_series(activation, settings)}
     run.spectra.sort()
     run.digest = digest.hexdigest()
     if ids.ids and not explained:

@@ -27,7 +27,7 @@ from xl_plugin.files.text import StrPath
 from xl_plugin.linear_ids.runs import narrow_database, read_linear_ids
 from xl_plugin.model.calibrate import learn_calibration, sample_size
 from xl_plugin.model.tuning import TUNING
-from xl_plugin.search_result import RunRecord, SearchResult
+from xl_plugin.search_result import SearchResult
 from xl_plugin.settings import CLUSTER_WAIT, Settings
 from xl_plugin.spectra.store import SpectrumStore, Stored
 
@@ -116,10 +116,7 @@ def _result(
         matches=matches,
         settings=replace(method.settings, decoy_string=database.decoy_string, decoy_prefix=database.decoy_prefix),
         linkers=method.linkers,
-        runs=tuple(
-            RunRecord(run.name, run.path, len(run.spectra), dict(run.skipped), run.calibration.as_lists(), false_masses)
-            for run in runs
-        ),
+        runs=tuple(run.record(false_masses) for run in runs),
         proteins={protein.accession: protein for protein in database.proteins if protein.accession in named},
         database_paths=tuple(map(str, database_paths)),
         decoy_ratio=database.decoy_ratio,

@@ -12,7 +12,7 @@ from xl_plugin.columns import LIST_SEPARATOR, is_best_match
 from xl_plugin.confidence.levels import residue_pairs
 from xl_plugin.results.cells import write_table
 from xl_plugin.results.chains import WrittenChain, chains_of
-from xl_plugin.results.peak_lists import peak_lists, run_settings, searched_series
+from xl_plugin.results.peak_lists import peak_lists, searched_series
 from xl_plugin.search_result import SearchResult
 
 
@@ -20,7 +20,7 @@ def write_xiview(result: SearchResult, file: TextIO) -> None:
     """The accepted residue pairs alone, because xiVIEW draws whatever it is given."""
     links = _of_accepted_residue_pairs(result)
     files = peak_lists(result, "xiVIEW table", ("mzML", "MGF"), by_ending=True)
-    runs = {run.name: (run, run_settings(result, run)) for run in result.runs}
+    runs = {run.name: (run, run.settings or result.settings) for run in result.runs}
     tolerances = {
         name: f"{s.fragment_mass_tolerance:g} {s.fragment_mass_tolerance_unit}" for name, (_, s) in runs.items()
     }

@@ -46,9 +46,7 @@ def describe(result: SearchResult) -> str:
         {
             "settings": result.settings.by_key(),
             "linkers": [asdict(linker) for linker in result.linkers],
-            "runs": [
-                vars(run) | {"skipped": dict(run.skipped), "calibration": dict(run.calibration)} for run in result.runs
-            ],
+            "runs": list(map(_described_run, result.runs)),
             "database_paths": result.database_paths,
             "contaminants": [protein.accession for protein in result.proteins.values() if protein.contaminant],
             "decoy_ratio": result.decoy_ratio,
@@ -60,6 +58,11 @@ def describe(result: SearchResult) -> str:
         default=lambda value: value.tolist(),
     )
     return text.replace("'", r"\u0027").replace('"', "'")
+
+
+def _described_run(run: RunRecord) -> dict[str, Any]:
+    settings = run.settings and run.settings.by_key()
+    return vars(run) | {"skipped": dict(run.skipped), "calibration": dict(run.calibration), "settings": settings}
 
 
 def packed_rows(matches: pd.DataFrame) -> list[str]:
@@ -88,13 +91,12 @@ def restore(description: str, rows: list[str], null_rows: list[str], proteins: d
     stored = json.loads(description.replace("'", '"'))
     for accession in proteins.keys() & stored.get("contaminants", ()):
         proteins[accession] = replace(proteins[accession], contaminant=True)
-    settings = {key: tuple(value) if isinstance(value, list) else value for key, value in stored["settings"].items()}
     matches = _completed(_unpacked(rows, stored["columns"], MATCH_COLUMNS))
     return SearchResult(
         matches=matches,
-        settings=Settings.from_keys(settings),
+        settings=_settings(stored["settings"]),
         linkers=tuple(map(_linker, stored["linkers"])),
-        runs=tuple(RunRecord(**run) for run in stored["runs"]),
+        runs=tuple(map(_run, stored["runs"])),
         proteins=proteins,
         database_paths=tuple(stored["database_paths"]),
         decoy_ratio=float(stored["decoy_ratio"]),
@@ -102,6 +104,17 @@ def restore(description: str, rows: list[str], null_rows: list[str], proteins: d
         warnings=tuple(stored["warnings"]),
         null=_null(matches, null_rows, stored["null_columns"]) if "null_columns" in stored else empty_null(),
     )
+
+
+def _settings(stored: dict[str, Any]) -> Settings:
+    return Settings.from_keys(
+        {key: tuple(value) if isinstance(value, list) else value for key, value in stored.items()}
+    )
+
+
+def _run(stored: dict[str, Any]) -> RunRecord:
+    run = RunRecord(**stored)
+    return replace(run, settings=_settings(stored["settings"])) if run.settings else run
 
 
 def _linker(stored: dict[str, Any]) -> Crosslinker:

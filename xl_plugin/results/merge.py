@@ -19,6 +19,7 @@ from xl_plugin.files.text import StrPath
 from xl_plugin.results.idxml_reader import read_idxml
 from xl_plugin.results.rescored import with_outside_scores
 from xl_plugin.search_result import RunRecord, SearchResult
+from xl_plugin.settings import Settings
 
 
 class _Source(NamedTuple):
@@ -71,10 +72,12 @@ def _joined(sources: list[_Source]) -> SearchResult:
         names = {}
         for run in result.runs:
             names[run.name] = name = _unused(run.name, runs)
-            runs[name] = replace(run, name=name)
+            runs[name] = replace(run, name=name, settings=_own_settings(run, result, first.result))
         tables.append(result.matches.assign(run=result.matches["run"].map(names).astype("str")))
         nulls.append(result.null.assign(run=result.null["run"].map(names).astype("str")))
-    warnings = [warning for _, result in sources for warning in result.warnings] + _differences(sources)
+    warnings = (
+        [warning for _, result in sources for warning in result.warnings] + _differences(sources) + _releases(sources)
+    )
     return replace(
         first.result,
         matches=_stacked(tables),
@@ -85,6 +88,12 @@ def _joined(sources: list[_Source]) -> SearchResult:
         database_paths=tuple(dict.fromkeys(path for _, result in sources for path in result.database_paths)),
         warnings=tuple(dict.fromkeys(warnings)),
     )
+
+
+def _own_settings(run: RunRecord, result: SearchResult, first: SearchResult) -> Settings | None:
+    """None where they are those that the merged result states."""
+    settings = replace(run.settings or result.settings, fdr=first.settings.fdr)
+    return None if settings == first.settings else settings
 
 
 def _unused(name: str, taken: Container[str]) -> str:
@@ -157,5 +166,16 @@ def _differences(sources: list[_Source]) -> list[str]:
         return []
     return [
         f"The merged searches differ in {', '.join(keys)}. The error rates hold for all together, not for each, "
-        f"and the result files state the settings of {sources[0].path.name}."
+        f"and the report states the settings of {sources[0].path.name}."
+    ]
+
+
+def _releases(sources: list[_Source]) -> list[str]:
+    files = {run.release: path.name for path, result in sources for run in result.runs}
+    if len(files) < 2:
+        return []
+    listed = ", ".join(f"{release} in {name}" for release, name in files.items())
+    return [
+        f"The merged searches come from different releases of xl-plugin ({listed}), which may score differently. "
+        "One error rate over both can be wrong for each, so search all files again with one release."
     ]

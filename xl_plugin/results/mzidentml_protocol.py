@@ -13,7 +13,7 @@ from xl_plugin.chemistry.enzymes import enzymes, openms_enzyme
 from xl_plugin.chemistry.residues import recorded_modifications
 from xl_plugin.errors import SettingsError
 from xl_plugin.results.escaping import escape_xml
-from xl_plugin.results.peak_lists import PeakList, run_settings, searched_series
+from xl_plugin.results.peak_lists import PeakList, searched_series
 from xl_plugin.search_result import SearchResult
 from xl_plugin.settings import Settings
 from xl_plugin.version import __version__
@@ -87,7 +87,7 @@ class Search(NamedTuple):
 def searches(result: SearchResult) -> list[Search]:
     found: list[Search] = []
     for number, run in enumerate(result.runs):
-        settings = run_settings(result, run)
+        settings = replace(run.settings or result.settings, fdr=result.settings.fdr)
         search = Search(settings, searched_series(run, settings), {})
         alike = next((other for other in found if other[:2] == search[:2]), search)
         alike.runs[run.name] = number

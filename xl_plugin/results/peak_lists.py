@@ -28,7 +28,7 @@ def peak_lists(result: SearchResult, export: str, readable: Collection[str], by_
     found = {}
     for run in result.runs:
         file = PureWindowsPath(run.path)
-        name, kind = file.stem if file.suffix.lower() == ".gz" else file.name, _format(run)
+        name, kind = file.stem if file.suffix.lower() == ".gz" else file.name, run.format or _format(run)
         if kind == "Thermo":
             # Every converter gives Thermo's scans the same ids.
             name, kind = f"{PureWindowsPath(name).stem}.mzML", "mzML"
@@ -49,17 +49,12 @@ def peak_lists(result: SearchResult, export: str, readable: Collection[str], by_
 
 
 def _format(run: RunRecord) -> str:
-    """If the file is gone, by its ending. OpenPepXL may name the vendor's file, but what it searched is mzML."""
+    """By its ending if the file is gone. OpenPepXL may name the vendor's file, but what it searched is mzML."""
     with suppress(XLPluginError):
         return spectrum_format(run.path)
     return _FORMATS_BY_ENDING.get(PureWindowsPath(run.path.lower().removesuffix(".gz")).suffix, "mzML")
 
 
 def searched_series(run: RunRecord, settings: Settings) -> str:
-    """The letters of the ion series that the run's spectra were searched for."""
-    return ion_series("", settings)
-
-
-def run_settings(result: SearchResult, run: RunRecord) -> Settings:
-    """Those of the search that the run was part of."""
-    return result.settings
+    """The letters of the ion series that the run's spectra were searched for. Release 0.1.0 did not record them."""
+    return run.ion_series or ion_series("", settings)

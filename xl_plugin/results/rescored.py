@@ -48,7 +48,7 @@ def _scores(matches: pd.DataFrame, paths: list[Path]) -> np.ndarray:
     for path in paths:
         for line, name, score, peptide in _rows(path):
             place = places.get(name)
-            if place is None or peptide.strip("-.") != peptides[place].strip("-."):
+            if place is None or _plain(peptide) != _plain(peptides[place]):
                 raise IncompatibleInputError(
                     f"{path}, line {line}: these searches have no match {name!r} of {excerpt(peptide)}. "
                     "Give the idXML that was written together with the pin."
@@ -59,6 +59,11 @@ def _scores(matches: pd.DataFrame, paths: list[Path]) -> np.ndarray:
     if len(matches) and np.isnan(scores).all():
         raise InputEmptyError(f"{', '.join(map(str, paths))}: no match has a score. {_WHICH_TABLES}")
     return scores
+
+
+def _plain(peptide: str) -> str:
+    """The pins of release 0.1.0 joined non-covalent peptides with `//` too."""
+    return peptide.strip("-.").replace("//", "+")
 
 
 def _rows(path: Path) -> Iterator[tuple[int, str, float, str]]:

@@ -11,7 +11,12 @@ from xl_plugin.search_result import SearchResult
 
 def write_matches(result: SearchResult, file: TextIO) -> None:
     best = result.matches[is_best_match(result.matches)]
-    notations = [f"{text}/{charge}" for text, charge in zip(proforma(best), best["charge"].tolist(), strict=True)]
+    # After `+`, a charge would be the last peptide's alone.
+    charges = (
+        "" if kind == "non-covalent" else f"/{charge}"
+        for kind, charge in zip(best["type"], best["charge"], strict=True)
+    )
+    notations = list(map(str.__add__, proforma(best), charges))
     write_table(best.assign(proforma=notations)[[column.name for column in TABLE_COLUMNS]], file)
 
 
