@@ -7,14 +7,15 @@ from pathlib import Path
 import numpy as np
 
 from xl_plugin import Settings
-from xl_plugin.candidates.folding import FoldedTable
 from xl_plugin.candidates.method import choose_method
+from xl_plugin.candidates.sweep import Workspace
 from xl_plugin.chemistry.masses import PROTON_DA, RESIDUES_DA, WATER_DA
 from xl_plugin.engine.batch import search_batch
 from xl_plugin.engine.indexing import build_space
 from xl_plugin.engine.search import run_search
 from xl_plugin.model.calibration import Calibration
-from xl_plugin.model.match_rows import match_columns
+from xl_plugin.model.match_rows import RowWriter
+from xl_plugin.null_table import NULL_PREFIX
 from xl_plugin.simulate import Design, Instrument
 from xl_plugin.spectra.spectrum import Spectrum
 
@@ -36,7 +37,8 @@ def rows_of(spectra, database, **values):
     """The rows for spectra in memory, without calibration or error rates."""
     method = choose_method(Settings(**values))
     space = build_space(method, database)
-    columns = match_columns(method.rules, search_batch(space, FoldedTable(space), Calibration(), spectra))
+    columns = RowWriter(space).columns(*search_batch(space, Workspace(space), Calibration(), spectra))
+    columns = {name: values for name, values in columns.items() if not name.startswith(NULL_PREFIX)}
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 

@@ -8,6 +8,10 @@ from hypothesis import strategies as st
 from tests.plain_digest import database_of
 from tests.plain_sums import FAMILIES, Folded, random_scorer
 from xl_plugin import AdditiveScorer, IonWeights
+from xl_plugin.candidates import chain_index
+from xl_plugin.candidates.bounds import bound_blocks
+from xl_plugin.candidates.chain_scores import listed_scores
+from xl_plugin.candidates.folding import fold_of
 from xl_plugin.compiled.vectors import LANES
 from xl_plugin.database.digestion import MAX_LENGTH
 from xl_plugin.plugins import registry
@@ -16,33 +20,48 @@ from xl_plugin.plugins.hooktypes import ION_FORMS
 DATABASE = database_of(["MSKCDEAKPGCRTEKMCDK"])
 
 
+def scores_of(folded, anchor, lane, chains):
+    return listed_scores(fold_of.py_func(folded.sweep.lanes, lane), folded.sweep.chains(anchor), np.asarray(chains))
+
+
 def assert_equals_plain_scoring(folded):
-    table, compared = folded.table, 0
+    """Exact scores are equal, and no block's bound is below them. The leaders are the best at any precursor."""
+    compared = 0
     for number, anchor in enumerate(folded.rules.anchors):
-        chains = folded.space.chain_index.lists[number].chains
-        for lane in range(len(folded.precursors)):
-            expected = [folded.chain_score(lane, folded.forms[form], anchor) for form in chains.forms]
-            assert table.scores(number, lane, np.arange(len(expected))).tolist() == expected
-            bounds, count = table.bounds(number, lane), table.chain_count(number, lane)
-            blocks = [slice(start, min(start + bounds.size, count)) for start in range(0, count, bounds.size)]
-            assert bounds.best_scores.tolist() == [max(expected[block]) for block in blocks]
-            assert bounds.lowest_masses_da.tolist() == [chains.masses_da[block].min() for block in blocks]
-            assert bounds.highest_masses_da.tolist() == [chains.masses_da[block].max() for block in blocks]
+        _, listed, leaders = folded.sweep.end(number)
+        forms, size = listed.chains.forms, 1 << listed.chains.block_bits
+        for lane, precursors in enumerate(folded.lanes):
+            expected = [[folded.chain_score(one, folded.forms[form], anchor) for one in precursors] for form in forms]
+            assert scores_of(folded, number, lane, np.arange(len(forms)))[:, : len(precursors)].tolist() == expected
+            best, count = list(map(max, expected)), listed.chain_counts[lane]
+            assert (listed.bounds[lane].repeat(size)[:count] * listed.level_sizes[lane] >= best[:count]).all()
+            ranked = sorted(range(count), key=lambda chain: -best[chain])[: leaders.shape[1]]
+            assert leaders[lane, : len(ranked), :2].tolist() == [[best[chain], chain] for chain in ranked]
             compared += count
     return compared
 
 
+def test_a_bound_is_the_sum_of_entries_rounded_up():
+    folded = Folded(DATABASE, random_scorer(4), [3300.0])
+    _, listed, _ = folded.sweep.end(0)
+    count, lengths = listed.chain_counts[0], folded.space.peptides.index.forms.lengths[listed.chains.forms]
+    bound_blocks(folded.workspace.table, listed.chains, count, listed.bounds)
+    slack = listed.bounds[0, :count] - scores_of(folded, 0, 0, np.arange(count))[:, 0] / listed.level_sizes[0]
+    assert count > 20 and (slack >= 0).all() and np.median(slack / lengths[:count]) < 0.7
+
+
 @pytest.mark.parametrize("family", FAMILIES)
-def test_chain_scores_and_bounds_equal_plain_scoring(family):
+def test_chain_scores_and_bounds_equal_plain_scoring(family, monkeypatch):
+    monkeypatch.setattr(chain_index, "_block_bits", lambda count: 2)
     folded = Folded(DATABASE, random_scorer(1, classes=3), [1700.0, 3300.0], **FAMILIES[family])
     assert assert_equals_plain_scoring(folded) > 20
 
 
-def test_every_lane_holds_its_own_spectrum_and_isotope_correction():
+def test_every_lane_holds_its_own_spectrum_and_isotope_corrections():
     masses_da = np.linspace(1200, 4000, LANES // 2)
-    values = {"precursor_corrections": (0, 1), "cross_linker_mono_links_on_chains": False}
+    values = {"precursor_corrections": (-1, 0, 1, 2, 3), "cross_linker_mono_links_on_chains": False}
     folded = Folded(DATABASE, random_scorer(2), masses_da, **values)
-    assert len(folded.precursors) == LANES
+    assert sorted(map(len, folded.lanes)) == [1] * (LANES // 2) + [4] * (LANES // 2)
     assert assert_equals_plain_scoring(folded) > 10 * LANES
 
 
@@ -72,7 +91,7 @@ def test_the_longest_chain_with_every_ion_at_an_extreme_does_not_overflow(weight
     folded = Folded(database, AdditiveScorer("flat", lambda *_: [everywhere]), [20000.0], **values)
     assert assert_equals_plain_scoring(folded)
     ions = 8 * ((MAX_LENGTH - 1) * (6 + 3 * 3) + 3)
-    score = folded.table.scores(0, 0, np.array([0]))[0] * folded.table.units[0]
+    score = scores_of(folded, 0, 0, [0])[0, 0] * folded.unit(0)
     assert score == pytest.approx(ions * weight, rel=0.01, abs=1e-20)
 
 
@@ -90,4 +109,4 @@ def test_priors_that_dwarf_the_ions_do_not_overflow():
 @pytest.mark.parametrize("chain", [-1, 10**6])
 def test_a_chain_outside_the_list_is_refused(chain):
     with pytest.raises(IndexError):
-        Folded(DATABASE, random_scorer(1), [3000.0]).table.scores(0, 0, np.array([chain]))
+        scores_of(Folded(DATABASE, random_scorer(1), [3000.0]), 0, 0, [chain])

@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 
 from xl_plugin.confidence.fdr import estimate_fdr
-from xl_plugin.confidence.learning import learned_scores
 
 
 def simulated_matches(true=3000, hidden_signal=2.0, noise_features=10, seed=1):

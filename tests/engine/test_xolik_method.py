@@ -9,8 +9,6 @@ import pytest
 
 from tests.plain_digest import database_of
 from tests.searches import clear_design, rows_of
-from xl_plugin.candidates.folding import FoldedTable
-from xl_plugin.candidates.lane import Lane
 from xl_plugin.model.tuning import TUNING
 from xl_plugin.plugins import registry
 from xl_plugin.simulate import random_proteins, simulate

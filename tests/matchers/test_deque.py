@@ -1,7 +1,5 @@
 """The deque matcher, and with it the pairing kernels, against trying every pair."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -9,7 +7,6 @@ from hypothesis import strategies as st
 
 from xl_plugin import Pairing, Settings
 from xl_plugin.matchers import deque
-from xl_plugin.plugins.hooktypes import BlockBounds
 
 SETTINGS = Settings()
 
@@ -25,20 +22,9 @@ class Chains:
         self.asked += chains.tolist()
         return self.scores[chains]
 
-    def bounds(self, size):
-        blocks = [slice(start, start + size) for start in range(0, len(self.scores), size)]
-        return BlockBounds(
-            size,
-            np.array([self.scores[block].max() for block in blocks], np.int32),
-            np.array([self.masses_da[block].min() for block in blocks]),
-            np.array([self.masses_da[block].max() for block in blocks]),
-        )
 
-
-def assert_equals_brute_force(a, b, mass_da, tolerance_da, count, block_size):
+def assert_equals_brute_force(a, b, mass_da, tolerance_da, count):
     pairing = Pairing(a.masses_da, b.masses_da, a is b, mass_da, tolerance_da, count, a.score, b.score, None)
-    if block_size:
-        pairing = replace(pairing, bounds_a=a.bounds(block_size), bounds_b=b.bounds(block_size))
     fits = abs(a.masses_da[:, None] + b.masses_da - mass_da) <= tolerance_da
     pairs = np.argwhere(np.triu(fits) if a is b else fits).tolist()
     expected = sorted((-a.scores[one] - b.scores[other], one, other) for one, other in pairs)[:count]
@@ -55,11 +41,9 @@ chain_lists = st.lists(st.tuples(st.integers(0, 40), st.integers(-3, 3)), max_si
 
 
 @settings(max_examples=300)
-@given(
-    chain_lists, st.none() | chain_lists, st.integers(-2, 82), st.integers(0, 12), st.integers(1, 9), st.integers(0, 4)
-)
-def test_small_lists_with_ties_and_edges(a, b, mass, tolerance, count, block_size):
-    assert_equals_brute_force(a, b or a, 200 + mass / 8, tolerance / 8, count, block_size)
+@given(chain_lists, st.none() | chain_lists, st.integers(-2, 82), st.integers(0, 12), st.integers(1, 9))
+def test_small_lists_with_ties_and_edges(a, b, mass, tolerance, count):
+    assert_equals_brute_force(a, b or a, 200 + mass / 8, tolerance / 8, count)
 
 
 @settings(max_examples=100)
@@ -68,31 +52,22 @@ def test_small_lists_with_ties_and_edges(a, b, mass, tolerance, count, block_siz
     st.booleans(),
     st.sampled_from([0, 1, 8]),
     st.sampled_from([1, 3, 15, 1000]),
-    st.sampled_from([0, 1, 4, 8]),
     st.sampled_from([(0, 1), (-5, 5), (-9000, -1000), (-(2**24), 2**24)]),
 )
-def test_long_lists_where_bounds_pass_over_most_chains(seed, same_list, tolerance, count, block_size, score_range):
+def test_long_lists(seed, same_list, tolerance, count, score_range):
     random = np.random.default_rng(seed)
     a, b = (Chains(random.integers(0, 3000, size), random.integers(*score_range, size)) for size in (700, 400))
     mass_da = 200 + random.integers(1000, 5000) / 8
-    assert_equals_brute_force(a, a if same_list else b, mass_da, tolerance / 8, count, block_size)
+    assert_equals_brute_force(a, a if same_list else b, mass_da, tolerance / 8, count)
 
 
-@pytest.mark.parametrize("block_size", [0, 8])
 @pytest.mark.parametrize("sizes", [(0, 0), (0, 3), (3, 0)])
-def test_empty_lists(sizes, block_size):
+def test_empty_lists(sizes):
     a, b = (Chains([0] * size, [1] * size) for size in sizes)
-    assert_equals_brute_force(a, b, 200.0, 1.0, 5, block_size)
+    assert_equals_brute_force(a, b, 200.0, 1.0, 5)
 
 
 def test_a_chain_pairs_with_itself():
     chains = Chains([0, 8, 16], [1, 5, 2])
     pairing = Pairing(chains.masses_da, chains.masses_da, True, 202.0, 0.0, 5, chains.score, chains.score, None)
     assert [values.tolist() for values in deque.match(pairing, SETTINGS)] == [[1, 0], [1, 2], [10, 3]]
-
-
-def test_bounds_spare_most_chains():
-    random = np.random.default_rng(1)
-    chains = Chains(random.integers(0, 3000, 3000), random.normal(0, 100, 3000))
-    assert_equals_brute_force(chains, chains, 575.0, 1.0, 5, 8)
-    assert len(chains.asked) < 1000

@@ -8,7 +8,7 @@ from xl_plugin.chemistry.fragments import LINEAR, SERIES
 from xl_plugin.model import ion_model as im
 from xl_plugin.model.calibration import Calibration
 from xl_plugin.simulate import random_proteins, simulate
-from xl_plugin.spectra.prepare import ISOTOPE_ERRORS
+from xl_plugin.spectra.precursors import ISOTOPE_ERRORS
 
 
 def learned(spectra=80, values=None, **instrument):

@@ -16,15 +16,11 @@ import xl_plugin
 from tests.model.plain_score import PlainCandidate, search_score
 from tests.plain_digest import PlainDigest, database_of
 from tests.plain_sums import FAMILIES
-from xl_plugin.candidates.folding import FoldedTable
-from xl_plugin.candidates.lane import folded_lanes
 from xl_plugin.candidates.method import choose_method
 from xl_plugin.database.forms import NONE
 from xl_plugin.engine.indexing import build_space
 from xl_plugin.model.calibration import Calibration
-from xl_plugin.model.contest import scored_group
 from xl_plugin.model.observing import calibrated_preparer
-from xl_plugin.model.odds import HIT_LEAD, HIT_ODDS, HIT_PLACE, best_hits, pooled_site_shares
 from xl_plugin.model.priors import priors_of
 from xl_plugin.model.tuning import TUNING, TUNING_FILE
 from xl_plugin.settings import Settings

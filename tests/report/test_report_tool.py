@@ -2,13 +2,14 @@ import subprocess
 import sys
 from dataclasses import replace
 
+import openpyxl
 import pytest
 
 from tests.report.browser import contents_of
 from tests.report.models import write_model
 from tests.results.made_up import SEQUENCES, finished, match, written
 from xl_plugin.report.annotated import NO_ROOM, NOT_FOUND
-from xl_plugin.topp import report_tool
+from xl_plugin.topp import fdr_tool, report_tool, search_tool
 from xl_plugin.topp.report_options import REPORT_OUTPUTS
 
 INCOMPATIBLE_INPUT = 11
@@ -74,6 +75,16 @@ def test_every_output_is_written_even_with_nothing_to_put_in_it(tmp_path, capsys
 def test_the_restraints_follow_their_ending_unless_a_format_is_named(report, tmp_path, name, flags, wanted):
     assert report("-out_restraints", tmp_path / name, *flags) == 0
     assert wanted in (tmp_path / name).read_text()
+
+
+@pytest.mark.parametrize("tool", [search_tool, fdr_tool, report_tool])
+def test_every_tool_writes_the_workbook_and_the_restraints(example, tmp_path, tool):
+    search = [example.spectra, "-database", example.spectra.with_suffix(".fasta")]
+    arguments = ["-in", *(search if tool is search_tool else [example.idXML]), "-in_structure", example.model]
+    arguments += ["-out_xlsx", tmp_path / "r.xlsx", "-out_restraints", tmp_path / "r", "-restraints:format", "haddock"]
+    assert tool.main(list(map(str, arguments))) == 0
+    assert "assign (segid" in (tmp_path / "r").read_text()
+    assert "Distance (Å)" in next(openpyxl.load_workbook(tmp_path / "r.xlsx")["Residue pairs"].values)
 
 
 def test_missing_spectra_are_named(example, report, tmp_path, capsys):

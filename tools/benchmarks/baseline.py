@@ -11,8 +11,7 @@ from xl_plugin.chemistry.masses import N_TERMINAL_SERIES, PROTON_DA, WATER_DA
 from xl_plugin.database.digestion import MAX_LENGTH
 from xl_plugin.database.forms import write_prefix_masses
 from xl_plugin.database.sites import NO_SITE, find_sites
-from xl_plugin.matchers.pairing import best_pairs
-from xl_plugin.spectra.prepare import Precursor
+from xl_plugin.matchers.sliding import best_pairs
 
 _BIN_MZ, _BINS, _STEPS_A_UNIT = 0.01, 250_000, 100
 

@@ -11,8 +11,7 @@ from tests import truth
 from tools.benchmarks import common, plots
 from tools.benchmarks.common import DATA, print_row
 from xl_plugin import Settings
-from xl_plugin.candidates.family_pairs import strongest_chains
-from xl_plugin.candidates.folding import FoldedTable
+from xl_plugin.candidates.leaders import strongest_chains
 from xl_plugin.candidates.space import SearchSpace
 from xl_plugin.compiled.vectors import LANES
 from xl_plugin.model.calibration import Calibration

@@ -6,8 +6,6 @@ from statistics import mean
 from tools.benchmarks.baseline import baseline_seconds
 from tools.benchmarks.common import ECOLI, FUNGI, LYSATE, chain_count, machine, space_for, spaced_batches
 from xl_plugin import Settings
-from xl_plugin.candidates.folding import FoldedTable
-from xl_plugin.candidates.lane import Lane
 from xl_plugin.compiled.vectors import LANES
 from xl_plugin.model.calibration import Calibration
 from xl_plugin.model.observing import calibrated_preparer

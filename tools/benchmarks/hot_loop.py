@@ -6,7 +6,6 @@ import time
 import numba
 import numpy as np
 
-from xl_plugin.candidates.chain_scores import best_in_blocks
 from xl_plugin.candidates.programs import COUNT_BIT, LOOK_AHEAD
 from xl_plugin.compiled.vectors import LANES, WORD_BYTES
 

@@ -60,7 +60,7 @@ def run_search(
         method = choose_method(settings)
         database = load_database(database_paths, settings, notes, decoy_database_paths, contaminant_paths)
         linear_ids = read_linear_ids(linear_id_paths, spectra_paths, settings, notes)
-        runs = read_runs(spectra_paths, linear_ids, settings, store, notes)
+        runs = read_runs(spectra_paths, linear_ids, settings, store, notes, threads)
         if linear_id_paths and settings.ids_narrow_database:
             database = narrow_database(database, linear_ids)
         checkpoint.resume(method, database, runs)

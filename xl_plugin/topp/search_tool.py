@@ -21,6 +21,7 @@ from xl_plugin.topp.messages import stages
 from xl_plugin.topp.report_options import (
     REPORT_OUTPUTS,
     REPORT_SECTION,
+    RESTRAINT_OPTIONS,
     SIZE_OPTION,
     STRUCTURE_OPTION,
     read_input_structure,
@@ -81,6 +82,7 @@ def declare() -> Tool:
             *REPORT_OUTPUTS,
             *parameters.values(),
             SIZE_OPTION,
+            *RESTRAINT_OPTIONS,
             *_RUNNING,
             *plugins.parameters.values(),
         ),
