@@ -136,7 +136,7 @@ def test_each_false_mass_gets_its_best_pair_of_each_kind(tune):
         # A leader has to be light enough for a partner at the real mass.
         heaviest = folded.sweep.chains(0).forms[folded.sweep.chain_counts(0)[lane] - 1]
         ranked = ranked_by_brute_force(folded, lane, folded.rules.products[0], shift_da)
-        kinds = (lambda entry: entry[2] <= heaviest, shares_a_protein, lambda entry: entry[1] == entry[2])
+        kinds = (lambda entry, most=heaviest: entry[2] <= most, shares_a_protein, lambda entry: entry[1] == entry[2])
         expected = {best for kind in kinds for best in list(filter(kind, ranked))[:1]}
         assert set(candidates_of(folded, found, lane, 0, number)) == expected
         compared += len(expected)

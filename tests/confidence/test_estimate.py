@@ -23,5 +23,6 @@ def test_too_few_decoys_are_named_once():
     link = match("GGKLMVDER", 3, "DEKTAYR", 3)
     (warning,) = add_confidence(finished([link] * 20)).warnings
     assert "FDR of 1%" in warning
-    assert "5.0% among the 20 accepted intra links" in warning
-    assert not finished([link] * 20, fdr=0.05).warnings
+    assert "(spectra: 20 intra; peptide pairs: 1 intra; residue pairs: 1 intra; protein pairs: 1 intra)" in warning
+    assert "(peptide pairs: 1 intra;" in finished([link] * 20, fdr=0.05).warnings[0]
+    assert not finished([link] * 20, fdr=1).warnings

@@ -68,17 +68,6 @@ def test_a_missing_column_is_named():
         estimate_fdr(table([0]), score="mine")
 
 
-def test_matches_that_their_spectra_speak_against_do_not_pass_for_want_of_decoys():
-    odds = [20.0] * 8 + [-2.5, -9.0]
-    table = pd.DataFrame(
-        {"fdr_class": "linear", "decoys": 0, "score": odds, "search_score": odds, "feature_odds": odds}
-    )
-    assert estimate_fdr(table)["q_value"].tolist() == pytest.approx([0] * 8 + [0.5 / 9, 1.5 / 10])
-    assert not estimate_fdr(table.assign(search_score=1.0))["q_value"].any()
-
-
-def test_a_class_with_no_sure_match_is_taken_at_its_odds():
-    odds = [20.0, 1.0, 1.0]
-    columns = {"fdr_class": ["intra", "intra", "self"], "decoys": 0, "score": odds}
-    table = pd.DataFrame(columns | {"search_score": odds, "feature_odds": odds})
-    assert estimate_fdr(table)["q_value"].tolist() == pytest.approx([0, 0, 0.2689], abs=1e-4)
+def test_least_errors_raise_a_q_value_and_never_lower_it():
+    rows = table([0, 0, 0, 0, 1, 0]).assign(least_errors=[0, 0, 0.3, 0.3, 0, 0.1])
+    assert estimate_fdr(rows)["q_value"].tolist() == pytest.approx([0, 0, 0.1, 0.15, 0.2, 0.2])

@@ -88,10 +88,9 @@ def test_a_mixed_sample_gets_its_types_peptides_and_positions(name):
             {str(at) for at in (true.position_a, true.position_b)} - {"<NA>"},
         )
         for match, true in zip(right.itertuples(), truth.itertuples(), strict=True)
-        # Two copies of a peptide are each credited with the other's ions, so unlike sites on them are not told apart.
-        if match.linker and match.site_probability > 0.95 and match.peptide_a != match.peptide_b
+        if match.linker and match.site_probability > 0.95
     ]
-    assert len(sure) > (3 if name == "SDA" else 10)
+    assert len(sure) > 10
     assert sum(found != true for found, true in sure) <= 1
 
 

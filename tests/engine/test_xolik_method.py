@@ -9,6 +9,8 @@ import pytest
 
 from tests.plain_digest import database_of
 from tests.searches import clear_design, rows_of
+from xl_plugin.candidates.pairing import PrecursorPairs
+from xl_plugin.candidates.sweep import Sweep
 from xl_plugin.model.tuning import TUNING
 from xl_plugin.plugins import registry
 from xl_plugin.simulate import random_proteins, simulate
@@ -42,7 +44,7 @@ def test_pairing_scores_each_chain_with_a_partner_once_and_no_other(monkeypatch)
         return pairs
 
     monkeypatch.setitem(registry().matchers, "deque", replace(deque, match=watched))
-    monkeypatch.setattr(FoldedTable, "bounds", lambda *_: pytest.fail("bounds would score every chain"))
+    monkeypatch.setattr(Sweep, "end", lambda *_: pytest.fail("bounds would score every chain"))
     simulation, database = experiment(3)
     assert len(rows_of(simulation.spectra, database, **XOLIK)) == 8
     assert 0 < np.mean(shares) < 0.5
@@ -56,14 +58,14 @@ def test_laziness_changes_no_match():
 
 
 def test_one_protein_fills_the_sample_and_e_values_are_seeded_by_the_spectrum(monkeypatch):
-    sample, sizes = Lane.sample, []
+    sample, sizes = PrecursorPairs.sample, []
 
     def watched(*arguments):
         a, b, fitting = sample(*arguments)
         sizes.append(len(set(zip(a, b, strict=True))))
         return a, b, fitting
 
-    monkeypatch.setattr(Lane, "sample", watched)
+    monkeypatch.setattr(PrecursorPairs, "sample", watched)
     simulation, database = experiment(1)
     rows = rows_of(simulation.spectra, database, **XOLIK)
     assert sizes == [TUNING.evalues.sample_size] * 8

@@ -88,23 +88,32 @@ def mean_over_cleavages(ratios):
 
 
 class PlainCandidate:
-    """`forms` are those of plain_digest, and `item` is their Product."""
+    """`forms` are those of plain_digest, and `item` is their Product. A `shift_da` of None stands for any mass."""
 
-    def __init__(self, digest, precursor, item, forms):
+    def __init__(self, digest, precursor, spectrum, item, forms, is_cleaved, shift_da):
         self.digest, self.precursor, self.item, self.forms = digest, precursor, item, forms
-        self.observation, self.mass_da = (
-            precursor.spectrum.calibration,
-            sum(f.mass_da for f in forms) + item.added_mass_da,
+        self.spectrum, self.observation, self.is_cleaved, self.has_any_mass = (
+            spectrum,
+            spectrum.calibration,
+            is_cleaved,
+            shift_da is None,
+        )
+        self.mass_da = (
+            precursor.mass_da if shift_da is None else sum(f.mass_da for f in forms) + item.added_mass_da + shift_da
         )
         self.peptides = sorted(form.peptide.letters.replace("I", "L") for form in forms)
         self.sites, self.own, self.penalties, doublets = zip(*map(self.placed, range(len(forms))), strict=True)
+        self.is_own_copy = self.peptides[:1] == self.peptides[1:] and forms[0].heavy == forms[1].heavy
+        if item.linker and forms[:1] == forms[1:]:
+            self.sites = self.placed_on_copies()
+            self.own = [self.chain(number, self.sites[number], set())[0] for number in (0, 1)]
         self.doublets = doublets[0] if abs(forms[0].mass_da - forms[-1].mass_da) < 1e-6 else sum(doublets)
 
     def chain(self, number, sites, taken):
         """Steps 2 and 3: the evidence, that of the doublets, and the fit of the sites."""
         form, item, observation = self.forms[number], self.item, self.observation
         letters, total_da = form.peptide.letters, self.mass_da if item.linker else form.mass_da
-        stubs = list(enumerate(item.anchors[number].stub_masses_da if item.type in ("cross-link", "mono-link") else ()))
+        stubs = list(enumerate(item.anchors[number].stub_masses_da if self.is_cleaved else ()))
         all_bases = sum(bases(one.peptide.letters) for one in self.forms)
 
         def protons(mass_da, base_count):
@@ -129,7 +138,7 @@ class PlainCandidate:
             charge = protons(
                 free_da, (bases(letters[:bond]), bases(letters[bond:]) - 1 + IONS.new_terminus_bases)[side]
             )
-            for series in map(SERIES.index, self.precursor.spectrum.series):
+            for series in map(SERIES.index, self.spectrum.series):
                 shift_da, cargo = SERIES_SHIFTS_DA[series], LINKED if item.type == "cross-link" else LINEAR
                 if series // 3 == side:
                     ratio *= fragment_ratio(observation, series, LINEAR, kind, free_da + shift_da, charge, taken)
@@ -155,10 +164,21 @@ class PlainCandidate:
             sites, penalty = (min(chosen)[0], max(chosen)[0]), PENALTY_NATS * max(penalty for _, penalty in chosen)
             if len(dict(chosen)) == len(ends):
                 evidence, doublets, fit = self.chain(number, sites, set())
-                is_twin = len(self.forms) == 2 and self.forms[0] is self.forms[1]
-                options.append(((evidence if is_twin else fit) - penalty, sites, evidence, exp(evidence - penalty)))
+                options.append((fit - penalty, sites, evidence, exp(evidence - penalty)))
         _, sites, evidence, _ = max(options, key=lambda option: option[0])
         return sites, evidence, evidence - log(sum(option[3] for option in options)), doublets
+
+    def placed_on_copies(self):
+        """The second copy is judged by the bonds between the two sites, on the peaks that the first leaves."""
+        options = []
+        for (one, penalty), (other, more) in product(
+            *(sorted(self.forms[0].sites(end).items()) for end in self.item.anchors)
+        ):
+            if one <= other or self.item.anchors[0] != self.item.anchors[1]:
+                fit = self.chain(0, (one, one), taken := set())[2] - PENALTY_NATS * (penalty + more)
+                fit += self.chain(1, (other, other), set(taken))[2] - self.chain(1, sorted((one, other)), set(taken))[2]
+                options.append((fit, (one, one), (other, other)))
+        return max(options, key=lambda option: option[0])[1:]
 
     @cached_property
     def evidence(self):
@@ -173,7 +193,7 @@ class PlainCandidate:
             is_piece = 2 <= stop - start <= IONS.longest_internal and not start <= self.sites[strong][0] < stop
             taken |= {peak} if is_piece and IONS.internal_seen * ratio > 1 else set()
         added = self.chain(1 - strong, self.sites[1 - strong], taken)[0]
-        return self.own[strong] + (max(added, 0) if self.peptides[0] == self.peptides[1] else added)
+        return self.own[strong] + (max(added, 0) if self.is_own_copy else added)
 
     def chain_prior(self, number):
         return exp(-self.penalties[number]) / self.digest.prior_total(self.item.anchors[number:][:1])
@@ -182,20 +202,37 @@ class PlainCandidate:
     def joint(self):
         """Step 5."""
         precursor, types = self.precursor, [item.type for item in self.digest.method.rules.products]
-        prior = PRIORS.types[LINK_TYPES.index(self.item.type)] / types.count(self.item.type)
-        prior *= exp(precursor.log_prior) * self.chain_prior(0)
+        prior = exp(precursor.log_prior) * self.chain_prior(0)
+        if self.item.type != "loop-link" and any(anchor.stub_masses_da for anchor in self.item.anchors):
+            prior *= abs(self.observation.model.linker_cleaves - (not self.is_cleaved))
         if len(self.forms) == 2:
             lift = PRIORS.any_protein_partner + PRIORS.same_protein_partner / self.digest.shared_share(*self.forms)
             own_copy = (self.peptides[0] == self.peptides[1]) * exp(-abs(self.penalties[0] - self.penalties[1]))
-            prior *= self.chain_prior(1) * (lift if self.item.linker else 1) + PRIORS.own_copy_partner * own_copy
+            prior *= self.chain_prior(1) * lift + PRIORS.own_copy_partner * own_copy
         errors = (precursor.mass_da - self.mass_da, precursor.spread_da, precursor.tolerance_da)
-        return exp(self.evidence + self.doublets) * prior * density(*errors, PRIORS.precursor_outlier_share)
+        fit = (
+            PRIORS.types[LINK_TYPES.index(self.item.type)]
+            / types.count(self.item.type)
+            * density(*errors, PRIORS.precursor_outlier_share)
+        )
+        return (
+            exp(self.evidence + self.doublets)
+            * prior
+            * (PRIORS.both_known / PRIORS.unknown_mass_range_da if self.has_any_mass else fit)
+        )
 
 
 def search_score(chosen, candidates):
     """Step 6."""
-    own = sum(other.joint for other in candidates if other.peptides == chosen.peptides)
-    rivals = sum(other.joint for other in candidates if other.peptides != chosen.peptides)
+    fitting, claims_a_link = [other for other in candidates if not other.has_any_mass], chosen.item.type == "cross-link"
+    agree = [other.peptides == chosen.peptides and not (claims_a_link and not other.item.linker) for other in fitting]
+    own, rivals = (
+        sum(other.joint for other, agrees in zip(fitting, agree, strict=True) if agrees == side)
+        for side in (True, False)
+    )
+    two_chains = max(
+        [0, *(other.joint for other in candidates if other.has_any_mass and other.peptides != chosen.peptides)]
+    )
     chains = [
         other.chain_prior(number) * exp(other.own[number] + other.doublets + other.precursor.log_prior)
         for other in candidates
@@ -203,4 +240,5 @@ def search_score(chosen, candidates):
         if [form.peptide.letters.replace("I", "L")] != chosen.peptides
     ]
     unknown = (PRIORS.unknown + PRIORS.half_known * max(chains, default=0)) / PRIORS.unknown_mass_range_da
+    unknown += min(two_chains, unknown / PRIORS.co_isolated) if chosen.is_own_copy else two_chains
     return log(own / (rivals + unknown))

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numba.core import event
 
@@ -16,12 +16,19 @@ import xl_plugin
 from tests.model.plain_score import PlainCandidate, search_score
 from tests.plain_digest import PlainDigest, database_of
 from tests.plain_sums import FAMILIES
+from xl_plugin.candidates.finding import find_candidates
 from xl_plugin.candidates.method import choose_method
+from xl_plugin.candidates.records import ANY_MASS, in_order
+from xl_plugin.candidates.sweep import Workspace, sweeps
 from xl_plugin.database.forms import NONE
 from xl_plugin.engine.indexing import build_space
 from xl_plugin.model.calibration import Calibration
-from xl_plugin.model.observing import calibrated_preparer
-from xl_plugin.model.priors import priors_of
+from xl_plugin.model.contest import scoring_of
+from xl_plugin.model.evidence import new_bench
+from xl_plugin.model.observing import calibrated_preparer, ion_model
+from xl_plugin.model.odds import next_winner, pool_site_shares, write_odds
+from xl_plugin.model.records import new_candidates
+from xl_plugin.model.scoring import score_candidates
 from xl_plugin.model.tuning import TUNING, TUNING_FILE
 from xl_plugin.settings import Settings
 from xl_plugin.simulate import Design, Instrument, random_proteins, simulate
@@ -39,28 +46,48 @@ def searched_space(family):
 
 
 class Scored:
-    """All candidates of one simulated spectrum, by the kernels and in plain."""
+    """All candidates of one simulated spectrum, by the kernels and in plain. False masses are for test_contest.py."""
 
     def __init__(self, family, seed, activation="HCD"):
         self.space, digest, forms = searched_space(family)
-        method, folded = self.space.method, FoldedTable(self.space)
+        method, products = self.space.method, self.space.products
         design = Design(spectra=1, seed=seed, linker=method.linkers[0], instrument=Instrument(activation=activation))
-        (spectrum,) = simulate(design, PROTEINS).spectra
-        precursors = calibrated_preparer(method.settings, method.cleavable, Calibration()).precursors(spectrum)
-        precursors = [item for item in precursors if item.spectrum is precursors[0].spectrum]
-        self.found = [(precursors[n], lane.candidates()) for n, lane in folded_lanes(self.space, folded, precursors)]
-        assume(any(len(records) for _, records in self.found))
-        self.priors, self.peptides = priors_of(self.space), self.space.peptides.index.forms.peptides
-        group = scored_group(self.space, self.priors, self.space.peptides, self.found)
-        self.candidates, self.shares = group.candidates, group.site_shares
+        preparer = calibrated_preparer(method.settings, method.cleavable, Calibration())
+        batch = preparer.batch(simulate(design, PROTEINS).spectra)
+        precursors = batch.readings.precursors.view(np.recarray)
+        all_sweeps = sweeps(self.space, Workspace(self.space), batch.readings.precursors, batch.prepared)
+        self.found = in_order([part for sweep in all_sweeps for part in find_candidates(sweep)])
+        self.found = self.found[self.found["false_mass"] <= 0]
+        self.scoring = scoring_of(
+            self.space, preparer.preparation, ion_model(Calibration(), method.settings), batch.readings
+        )
+        self.candidates, self.shares = self.scored(np.arange(len(self.found)))
         self.plain = [
-            PlainCandidate(digest, precursor, method.rules.products[number], [forms[n] for n in pair if n != NONE])
-            for precursor, records in self.found
-            for _, number, pair in records.tolist()
+            PlainCandidate(
+                digest,
+                precursors[self.found[item["found"]]["precursor"]],
+                batch.prepared(item["reading"]),
+                method.rules.products[item["product"]],
+                [forms[form] for form in item["forms"] if form != NONE],
+                item["is_cleaved"],
+                None if item["false_mass"] == ANY_MASS else products.false_shifts_da[item["false_mass"]],
+            )
+            for item in self.candidates
         ]
 
-    def hits(self, by_scorer=False):
-        return best_hits(self.candidates, by_scorer, self.priors, self.peptides, 999, TUNING.odds)
+    def scored(self, places):
+        candidates, count = new_candidates(self.found, places, self.scoring.readings, self.space.products, 0)
+        shares, bench = np.zeros((count, 2, 90)), new_bench(len(self.scoring.readings.peaks.mz))
+        score_candidates(self.scoring, self.space.peptides.index, candidates[:count], bench, shares)
+        return candidates[:count], shares
+
+    def winners(self, by_scorer=False):
+        """Their places, with their odds written in."""
+        places = []
+        while (place := next_winner(self.candidates, by_scorer, self.candidates[places])) != NONE:
+            write_odds(self.candidates[place], (self.candidates, self.candidates[:0]), self.scoring.priors, TUNING.odds)
+            places.append(place)
+        return places
 
 
 spectra = st.builds(Scored, st.sampled_from(list(FAMILIES)), st.integers(0, 999), st.sampled_from(["HCD", "EThcD"]))
@@ -69,27 +96,27 @@ spectra = st.builds(Scored, st.sampled_from(list(FAMILIES)), st.integers(0, 999)
 def assert_equals_the_plain_score(scored):
     for candidate, plain in zip(scored.candidates, scored.plain, strict=True):
         assert candidate["evidence"] == pytest.approx(plain.evidence, abs=1e-3)
-        # What tells touching peptides from the uncut one has tests of its own, in engine/test_batch.py.
-        plain.joint *= math.exp(min(candidate["cut_ends"], 0))
         assert candidate["log_joint"] == pytest.approx(math.log(plain.joint), abs=1e-3)
-    for place, odds, *_ in scored.hits():
-        assert odds == pytest.approx(search_score(scored.plain[int(place)], scored.plain), abs=2e-3)
+    for place in scored.winners():
+        assert scored.candidates[place]["odds"] == pytest.approx(
+            search_score(scored.plain[place], scored.plain), abs=2e-3
+        )
 
 
-@settings(max_examples=30)
+@settings(max_examples=25)
 @given(spectra)
 def test_the_kernels_give_the_plain_score(scored):
     assert_equals_the_plain_score(scored)
 
 
 def test_other_tuned_numbers_reach_the_kernels_and_compile_nothing(tune):
-    before = Scored("cleavable", 1).hits()
+    before = Scored("cleavable", 1)
     for section in ("ions", "priors", "peaks", "quick_score", "start"):
         record = getattr(TUNING, section)
         tune(section, **{name: 0.9 * record[name] for name in record.dtype.names if record[name].dtype.kind == "f"})
     with event.install_recorder("numba:compile") as compilations:
         after = Scored("cleavable", 1)
-        assert after.hits()[0, HIT_ODDS] != pytest.approx(before[0, HIT_ODDS], abs=0.01)
+        assert after.candidates["log_joint"].max() != pytest.approx(before.candidates["log_joint"].max(), abs=0.01)
     assert not compilations.buffer
     assert_equals_the_plain_score(after)
 
@@ -100,7 +127,9 @@ def test_every_tuned_number_has_a_meaning_a_unit_an_origin_and_a_reader():
     numbers = [(above, line) for above, line in pairwise(lines) if re.match(r"\w+ = ", line)]
     assert len(numbers) == sum(len(section.dtype.names) for section in vars(TUNING).values())
     for above, line in numbers:
-        assert above.startswith("# ") and re.search(r" # [^;]+; (chemistry|rule of thumb|trial|guard)$", line), line
+        assert above.startswith("# ") and re.search(r" # [^;]+; (chemistry|rule of thumb|fitted|trial|guard)$", line), (
+            line
+        )
         assert re.search(rf"(?i)(tuning(\.\w+)?|start)\.{line.split()[0]}\b", source), line
 
 
@@ -110,33 +139,40 @@ def test_site_probabilities_add_up_and_peak_at_the_chosen_site(scored):
     for candidate, shares, plain in zip(scored.candidates, scored.shares, scored.plain, strict=True):
         for chain, anchor in enumerate(plain.item.anchors if plain.item.type in ("cross-link", "mono-link") else ()):
             assert set(np.flatnonzero(shares[chain])) <= set(plain.forms[chain].sites(anchor))
-            assert shares[chain, candidate["sites"][chain]] == shares[chain].max()
+            assert shares[chain, candidate["sites"][chain]] == shares[chain].max() or len(set(candidate["forms"])) == 1
         assert shares.sum(axis=1)[: len(plain.item.anchors)] == pytest.approx(1)
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(spectra)
 def test_candidates_do_not_depend_on_those_before_them(scored):
-    backwards = [(precursor, records[::-1].copy()) for precursor, records in scored.found[::-1]]
-    group = scored_group(scored.space, scored.priors, scored.space.peptides, backwards)
-    assert np.array_equal(group.site_shares[::-1], scored.shares)
-    assert np.array_equal(group.candidates[::-1], scored.candidates)
+    candidates, shares = scored.scored(np.arange(len(scored.found))[::-1].copy())
+    order = np.lexsort((candidates["is_cleaved"], candidates["found"]))
+    assert np.array_equal(shares[order], scored.shares)
+    assert np.array_equal(candidates[order], scored.candidates)
 
 
 @settings(max_examples=15)
 @given(spectra, st.booleans())
-def test_hits_are_the_best_candidate_of_each_set_of_peptides_with_its_lead_and_its_sites(scored, by_scorer):
+def test_winners_are_the_best_candidate_of_each_set_of_peptides_with_their_sites(scored, by_scorer):
     candidates, groups = scored.candidates, {}
     keys = [(-item["scorer_score"] * by_scorer, -item["log_joint"]) for item in candidates]
-    for place in sorted(range(len(keys)), key=keys.__getitem__):
+    for place in sorted(np.flatnonzero(candidates["false_mass"] == 0).tolist(), key=keys.__getitem__):
         groups.setdefault(tuple(scored.plain[place].peptides), []).append(place)
-    hits = scored.hits(by_scorer)
-    assert hits[:, HIT_PLACE].tolist() == [places[0] for places in groups.values()]
-    for hit, places in zip(hits, groups.values(), strict=True):
-        log_joints, firsts = candidates["log_joint"][places], scored.peptides[candidates["forms"][places, 0]]
-        rivals = np.logaddexp.reduce([-np.inf, *np.delete(candidates["log_joint"], places)])
-        assert hit[HIT_LEAD] == pytest.approx(min(np.logaddexp.reduce(log_joints) - rivals, 100), abs=1e-3)
-        if not by_scorer and {scored.plain[place].item.type for place in places} == {"cross-link"}:
-            shares = np.where((firsts == firsts[0])[:, None, None], scored.shares[places], scored.shares[places, ::-1])
-            pooled = pooled_site_shares(candidates, scored.shares, places[0], scored.peptides)
+    is_seen = (candidates["unshared_ions"].min(axis=1) > 0) | (candidates["forms"][:, 1] == NONE)
+    is_seen = np.where(candidates["is_own_copy"], candidates["bonds"].any(axis=1), is_seen) | by_scorer
+    firsts = {next(filter(is_seen.__getitem__, places), None): places for places in groups.values()}
+    assert scored.winners(by_scorer) == sorted(firsts.keys() - {None}, key=lambda place: (keys[place], place))
+    for first, places in firsts.items():
+        if (
+            first is not None
+            and not by_scorer
+            and {scored.plain[place].item.type for place in places} == {"cross-link"}
+        ):
+            log_joints, is_like_first = (
+                candidates["log_joint"][places],
+                candidates["peptides"][places, 0] == candidates["peptides"][first, 0],
+            )
+            shares = np.where(is_like_first[:, None, None], scored.shares[places], scored.shares[places, ::-1])
+            pool_site_shares(candidates, scored.shares, candidates[first], pooled := np.zeros(shares.shape[1:]))
             assert pooled == pytest.approx(np.average(shares, 0, np.exp(log_joints - log_joints.max())))

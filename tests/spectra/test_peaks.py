@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from xl_plugin.chemistry.masses import ISOTOPE_STEP_DA, PROTON_DA
 from xl_plugin.model.tuning import TUNING
-from xl_plugin.spectra.peaks import deisotope, describe_peaks, envelope_fit
+from xl_plugin.spectra.peaks import WHOLE_MZ_COUNT, deisotope, described_peaks, envelope_fit
 
 PEAKS = TUNING.peaks
 randoms = st.integers(0, 10**6).map(np.random.default_rng)
@@ -23,7 +23,7 @@ def envelope(mono_mz, charge, size):
 def test_envelopes_are_gathered_in_their_first_peak(clusters):
     envelopes = [envelope(400.3 + 97 * place, charge, size) for place, (charge, size) in enumerate(clusters)]
     mz, intensity = map(np.concatenate, zip(*envelopes, strict=True))
-    summed, charges, sizes = deisotope(mz, intensity, mz * 1e-5, 4, PEAKS)
+    summed, charges, sizes = deisotope(mz, intensity, (0.0, 1e-5), 4, PEAKS)
     kept = summed > 0
     assert mz[kept].tolist() == [own_mz[0] for own_mz, _ in envelopes]
     assert summed[kept] == pytest.approx([heights.sum() for _, heights in envelopes])
@@ -33,7 +33,7 @@ def test_envelopes_are_gathered_in_their_first_peak(clusters):
 @given(randoms, st.integers(0, 200), st.integers(0, 5))
 def test_deisotoping_crowded_peaks_loses_no_intensity_and_uses_none_twice(random, size, max_charge):
     mz, intensity = np.sort(random.uniform(900, 915, size)), random.lognormal(0, 1, size).astype(np.float32)
-    summed, charges, sizes = deisotope(mz, intensity, np.full(size, 0.03), max_charge, PEAKS)
+    summed, charges, sizes = deisotope(mz, intensity, (0.03, 0.0), max_charge, PEAKS)
     assert summed.sum() == pytest.approx(intensity.sum(), rel=1e-5)
     assert sizes.sum() == (summed == 0).sum()
     assert charges.max(initial=0) <= max_charge
@@ -42,7 +42,7 @@ def test_deisotoping_crowded_peaks_loses_no_intensity_and_uses_none_twice(random
 
 def test_a_peak_far_too_strong_for_an_isotope_stays():
     mz, _ = envelope(300.0, 1, 2)
-    assert deisotope(mz, np.array([1, 50], np.float32), mz * 1e-5, 3, PEAKS)[0].tolist() == [1, 50]
+    assert deisotope(mz, np.array([1, 50], np.float32), (0.0, 1e-5), 3, PEAKS)[0].tolist() == [1, 50]
 
 
 @given(randoms, st.integers(1, 6), st.lists(st.booleans(), min_size=7, max_size=7))
@@ -66,12 +66,11 @@ def test_the_envelope_fit_is_a_cosine(random, charge, present):
 def test_peaks_are_classed_by_rank_and_charge_and_counted_among_their_like(random, size):
     mz, intensity = np.sort(random.uniform(100, 900, size)), random.integers(1, 30, size).astype(float)
     charges, reach_mz = random.integers(0, 4, size), PEAKS.neighbourhood_mz
-    peaks = describe_peaks(mz, intensity, charges, PEAKS)
+    peaks = described_peaks(mz, intensity, charges, PEAKS)
     ranks = [(intensity > own).sum() + (intensity[:peak] == own).sum() for peak, own in enumerate(intensity)]
     outcomes = np.searchsorted(PEAKS.rank_limits, ranks, "right") + (len(PEAKS.rank_limits) + 1) * (charges > 0)
     assert peaks.outcomes.tolist() == outcomes.tolist()
-    assert peaks.firsts.tolist() == [(mz < whole).sum() for whole in range(int(mz.max(initial=0)) + 1)]
-    assert peaks.intensity_shares * intensity.sum() == pytest.approx(intensity)
+    assert peaks.firsts.tolist() == [(mz < whole).sum() for whole in range(WHOLE_MZ_COUNT)]
     for peak in range(size):
         near = ((abs(mz - mz[peak]) <= reach_mz) & (charges == charges[peak])).sum()
         share = ((outcomes == outcomes[peak]).sum() + 1) / (((charges > 0) == (charges[peak] > 0)).sum() + 3)

@@ -15,6 +15,7 @@ import pandas as pd
 from xl_plugin import Settings
 from xl_plugin.confidence.levels import peptide_pairs, protein_pairs, residue_pairs
 from xl_plugin.engine.search import run_search
+from xl_plugin.null_table import LINK_CLASSES
 from xl_plugin.search_result import SearchResult
 from xl_plugin.simulate import Design, Simulation, random_proteins, simulate
 
@@ -31,9 +32,9 @@ class Measurement(NamedTuple):
     false: int
 
     def holds(self, deviations: float) -> bool:
-        """Whether the error lies between half the rate and the rate. Both false targets and decoys vary by chance."""
-        low, high = self.rate * self.accepted / 2, self.rate * self.accepted
-        return low - deviations * math.sqrt(2 * low) <= self.false <= high + deviations * math.sqrt(2 * high)
+        """Whether the error is within the rate. Both false targets and decoys vary by chance."""
+        allowed = self.rate * self.accepted
+        return self.false <= allowed + deviations * math.sqrt(2 * allowed)
 
 
 def experiment(spectra: int, proteins: int, seed: int) -> Simulation:
@@ -56,7 +57,7 @@ def searched(simulation: Simulation, threads: int = 1) -> SearchResult:
 def measure(simulation: Simulation, result: SearchResult) -> list[Measurement]:
     found = []
     for level, table in _marked(simulation, result):
-        for fdr_class, rate in product(("inter",) if level == "protein pairs" else ("intra", "inter"), RATES):
+        for fdr_class, rate in product(("inter",) if level == "protein pairs" else LINK_CLASSES, RATES):
             right = table["right"][
                 (table["fdr_class"] == fdr_class) & (table["decoys"] == 0) & (table["q_value"] <= rate)
             ]

@@ -9,11 +9,13 @@ from xl_plugin.columns import MATCH_COLUMNS, feature_names
 from xl_plugin.confidence.classes import classify
 from xl_plugin.confidence.fdr import estimate_fdr
 from xl_plugin.confidence.learning import with_learned_scores
+from xl_plugin.confidence.levels import peptide_pairs, protein_pairs, residue_pairs
 from xl_plugin.confidence.null import least_errors
 from xl_plugin.null_table import LINK_CLASSES, NULL_COLUMNS
 from xl_plugin.search_result import SearchResult
 
 _FEW_DECOYS = "Too few decoys"
+_LEVELS = {"peptide pairs": peptide_pairs, "residue pairs": residue_pairs, "protein pairs": protein_pairs}
 
 
 def add_confidence(result: SearchResult) -> SearchResult:
@@ -36,22 +38,29 @@ def with_error_rates(result: SearchResult, scored: pd.DataFrame, score_name: str
     """The result with these classified and scored matches, and the error rates that follow from their `score`."""
     matches = estimate_fdr(scored, decoy_ratio=result.decoy_ratio)
     matches = matches[[column.name for column in MATCH_COLUMNS] + feature_names(matches.columns)]
+    result = replace(result, matches=matches, score_name=score_name)
     warnings = [warning for warning in result.warnings if not warning.startswith(_FEW_DECOYS)]
-    warnings += _few_decoys_warnings(matches, result.settings.fdr, result.decoy_ratio)
-    return replace(result, matches=matches, score_name=score_name, warnings=tuple(warnings))
+    return replace(result, warnings=(*warnings, *_few_decoys_warnings(result)))
 
 
-def _few_decoys_warnings(matches: pd.DataFrame, fdr: float, decoy_ratio: float) -> list[str]:
-    """Names the classes of cross-links in which a single decoy stands for more errors than `fdr` allows."""
-    accepted = matches["fdr_class"][(matches["q_value"] <= fdr) & (matches["decoys"] == 0)].value_counts()
-    coarse = [
-        f"{min(1, 1 / (decoy_ratio * count)):.1%} among the {count} accepted {name} links"
-        for name in LINK_CLASSES
-        if (count := accepted.get(name, 0)) and fdr * decoy_ratio * count < 1
-    ]
-    if not coarse:
+def _few_decoys_warnings(result: SearchResult) -> list[str]:
+    """Names the classes of cross-links, at each level, in which one decoy stands for more errors than are allowed."""
+    fdr, levels = result.settings.fdr, []
+    for level, table in {
+        "spectra": result.matches,
+        **{name: gather(result).table for name, gather in _LEVELS.items()},
+    }.items():
+        accepted = table["fdr_class"][(table["q_value"] <= fdr) & (table["decoys"] == 0)].value_counts()
+        few = [
+            f"{count} {name}"
+            for name in LINK_CLASSES
+            if 0 < fdr * result.decoy_ratio * (count := accepted.get(name, 0)) < 1
+        ]
+        levels += [f"{level}: {', '.join(few)}"] * bool(few)
+    if not levels:
         return []
     return [
-        f"{_FEW_DECOYS} to vouch for an FDR of {fdr * 100:g}%: one more would add {', and '.join(coarse)}. "
-        "Look at the spectra of the weakest, or merge more runs with XLPairFDR."
+        f"{_FEW_DECOYS} to vouch for an FDR of {fdr * 100:g}%: one more would exceed it among so few accepted links "
+        f"({'; '.join(levels)}). A q-value of 0 there only says that no false match was seen to score as well; `pep` is "
+        "the chance that a row is wrong. Look at the spectra of the weakest, or merge more runs with XLPairFDR."
     ]

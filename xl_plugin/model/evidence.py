@@ -21,6 +21,7 @@ from xl_plugin.model.sites import (
     lay_out_chain,
     new_room,
     place_link,
+    place_on_copies,
 )
 from xl_plugin.spectra.peaks import Peaks
 
@@ -87,7 +88,7 @@ def _match_chains(
     shares: Floats,
 ) -> int:
     """Match each chain on its own, at its best site. Return the stamp with which both claim their peaks."""
-    stamp, tuning, masses_da = fresh_stamp(room), observation.model.tuning, index.forms.masses_da
+    tuning, masses_da, anchors = observation.model.tuning, index.forms.masses_da, products.anchors[candidate.product]
     candidate.sites[1] = NONE
     for number in range(chain_count(candidate)):
         chain, listed = lay_out_chain(index, products, candidate, number, room), lists[number]
@@ -97,6 +98,11 @@ def _match_chains(
         # Two chains of one mass have the same doublets.
         if not number or masses_da[candidate.forms[0]] != masses_da[candidate.forms[1]]:
             candidate.doublets += doublets
+    if candidate.forms[0] == candidate.forms[1] and products.is_linked[candidate.product]:
+        place_on_copies(lists, candidate, room, shares, anchors[0] == anchors[1], tuning)
+    stamp = fresh_stamp(room)
+    for number in range(chain_count(candidate)):
+        listed, length = lists[number], int64(candidate.lengths[number])
         if not products.is_linked[candidate.product]:
             candidate.sites[number] = NONE
         claims = Claims(room.claims[number], stamp, room.claims[2], int64(NONE))

@@ -134,8 +134,7 @@ def place_link(
                 continue
             sites = (min(one, other), max(one, other))
             evidence, doublets, fit = chain_evidence(listed, length, sites, trial_claims(room), tuning)
-            # Two copies linked at different sites lend each other ions, so no one bond may decide between those.
-            fit = (evidence if candidate.forms[0] == candidate.forms[1] else fit) - penalty
+            fit -= penalty
             total, all_fits = total + np.exp(evidence - penalty), np.logaddexp(all_fits, fit)
             for end in range(ends[0], ends[1] + 1):
                 shares[end, sites[end - number]] = np.logaddexp(shares[end, sites[end - number]], fit)
@@ -148,3 +147,42 @@ def place_link(
             shares[end, position] = np.exp(shares[end, position] - all_fits)
     candidate.penalty[number] = candidate.own_evidence[number] - np.log(total)
     return doublets
+
+
+@leaf
+def place_on_copies(
+    lists: tuple[IonList, IonList], candidate: np.record, room: Room, shares: Floats, like_ends: bool, tuning: Tuning
+) -> None:
+    """Choose the sites of two copies of one form together, since each would be credited with the other's ions.
+
+    The second copy differs from the first only in the bonds between their sites, so only those speak for its site.
+    """
+    length, best_fit, all_fits = int64(candidate.lengths[0]), -np.inf, -np.inf
+    for position in range(length):
+        shares[0, position] = shares[1, position] = -np.inf
+    for one in range(length):
+        if room.penalties[0, one] == NO_SITE:
+            continue
+        taken = Claims(room.claims[0], fresh_stamp(room), room.claims[2], int64(NONE))
+        evidence, _, first_fit = chain_evidence(lists[0], length, (one, one), taken, tuning)
+        for other in range(one if like_ends else 0, length):
+            if room.penalties[1, other] == NO_SITE:
+                continue
+            fit = first_fit - PENALTY_NATS * (int64(room.penalties[0, one]) + room.penalties[1, other])
+            for sign, sites in ((1, (other, other)), (-1, (min(one, other), max(one, other)))):
+                left = Claims(room.claims[2], fresh_stamp(room), room.claims[0], taken.stamp)
+                fit += sign * chain_evidence(lists[1], length, sites, left, tuning)[2]
+            all_fits = np.logaddexp(all_fits, fit)
+            shares[0, one], shares[1, other] = np.logaddexp(shares[0, one], fit), np.logaddexp(shares[1, other], fit)
+            if fit > best_fit:
+                best_fit, candidate.own_evidence[0] = fit, evidence
+                _choose(candidate, 0, one, room)
+                _choose(candidate, 1, other, room)
+    candidate.own_evidence[1] = chain_evidence(
+        lists[1], length, chosen_sites(candidate, 1), trial_claims(room), tuning
+    )[0]
+    for position in range(length):
+        shares[0, position], shares[1, position] = (
+            np.exp(shares[0, position] - all_fits),
+            np.exp(shares[1, position] - all_fits),
+        )

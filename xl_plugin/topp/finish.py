@@ -11,6 +11,8 @@ from xl_plugin.topp.report_options import report_paths
 from xl_plugin.topp.tool import Values, output_file
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from xl_plugin.search_result import SearchResult
 
 logger = logging.getLogger("xl_plugin")
@@ -54,6 +56,21 @@ def _match_lines(result: "SearchResult") -> list[str]:
         groups[f"  {link_type}"] = of_type
         groups |= {f"    {name}": rows for name, rows in of_type.groupby("fdr_class") if name not in LINK_TYPES}
     lines = [f"{'Spectrum matches at':20}" + "".join(f"{rate * 100:g}% FDR".rjust(12) for rate in rates)]
-    for label, rows in groups.items():
-        lines.append(f"{label:20}" + "".join(f"{(rows['q_value'] <= rate).sum():12,}" for rate in rates))
+    lines += [_count_line(label, rows, rates) for label, rows in groups.items()]
+    lines += _pair_lines(result, rates) if "cross-link" in result.settings.algorithm_link_types else []
     return lines + ([f"Ranked by {result.score_name}."] if result.score_name else [])
+
+
+def _pair_lines(result: "SearchResult", rates: list[float]) -> list[str]:
+    from xl_plugin.confidence.levels import protein_pairs, residue_pairs
+
+    lines = []
+    for label, level in (("Residue pairs", residue_pairs), ("Protein pairs", protein_pairs)):
+        targets = level(result).table.query("decoys == 0")
+        lines.append(_count_line(label, targets, rates))
+        lines += [_count_line(f"    {name}", rows, rates) for name, rows in targets.groupby("fdr_class")]
+    return lines
+
+
+def _count_line(label: str, rows: "pd.DataFrame", rates: list[float]) -> str:
+    return f"{label:20}" + "".join(f"{(rows['q_value'] <= rate).sum():12,}" for rate in rates)
