@@ -181,8 +181,9 @@ class PlainDigest:
 
     @cache  # noqa: B019
     def prior_total(self, anchors):
-        """The summed priors of all chains of one anchor, or without one, of all unlinked peptides."""
-        penalties = [penalty for form in self.forms.values() for penalty in form.sites(*anchors or [Anchor()]).values()]
+        """The summed priors of all chains of one anchor, or without one, of all linear peptides."""
+        forms = [form for form in self.forms.values() if anchors or not form.mono_link]
+        penalties = [penalty for form in forms for penalty in form.sites(*anchors or [Anchor()]).values()]
         return max(sum(math.exp(-PENALTY_NATS * penalty) for penalty in penalties), 1)
 
     def shared_share(self, *forms):
@@ -237,7 +238,7 @@ class Form:
     def sites(self, anchor):
         """The penalty of a link at each position, from 0. An unlinked peptide counts as held at its first."""
         if not anchor.sites + anchor.side_sites:
-            return {} if self.mono_link else {0: self.penalty}
+            return {0: self.penalty}
         found = {}
         for place in set(self.peptide.places) - {*self.variable, *self.mono_link}:
             for sites, extra in ((anchor.sites, 0), (anchor.side_sites, PENALTIES.side_site)):

@@ -66,8 +66,9 @@ def test_a_pair_is_found_light_and_heavy(real_data):
 
 def test_the_survey_scan_mends_the_monoisotopic_peak(real_data):
     case = truth.Case("metamorpheus_small", (), (("cross_linker_name", "DSSO"),))
-    sure = reference_of(real_data / case.folder).query("score >= 30 and charge == file_charge")
-    assert sum(agreeing(truth.search(real_data, case), sure, ("scan",))) >= 4
+    sure = reference_of(real_data / case.folder).query("score >= 30")
+    # The seventh is a second precursor in the isolation window, at another m/z than the recorded one.
+    assert sum(agreeing(truth.search(real_data, case), sure, ("scan",))) >= 6
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ NULL_PREFIX = "null_"
 
 NULL_COLUMNS = (
     Column("run", "str", "As in the match table."),
-    Column("index", "int64", "As in the match table."),
+    Column("index", "int64", "That of its spectrum's match, with which it is stored; a neighbour's if there is none."),
     Column("false_mass", "int64", "Which of the false linker masses, from 1."),
     Column("fdr_class", "str", "One of LINK_CLASSES."),
     Column("peptide_pair", "int64", "The same number wherever the same two peptides are paired."),

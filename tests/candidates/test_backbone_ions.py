@@ -8,7 +8,9 @@ import pytest
 from tests.plain_digest import database_of
 from tests.plain_sums import FAMILIES, Folded, random_scorer
 from xl_plugin import PairScorer, PairScores
+from xl_plugin.candidates.finding import find_candidates
 from xl_plugin.candidates.pair_scoring import score_entries
+from xl_plugin.candidates.records import in_order
 from xl_plugin.chemistry.masses import SERIES_SHIFT_DA, WATER_DA
 from xl_plugin.plugins.hooktypes import ION_FORMS
 
@@ -47,18 +49,21 @@ def unpacked(ions):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_each_entry_is_listed_at_all_its_sites_and_keeps_its_best(family):
-    values = {"precursor_mass_tolerance": 300.0, "fragment_activation": "EThcD", "algorithm_candidates": 2}
+    values = {
+        "precursor_mass_tolerance": 300.0,
+        "fragment_activation": "EThcD",
+        "algorithm_candidates": 2,
+        "algorithm_rank_by": "score",
+    }
     folded = Folded(database_of(["MSKCDEAKCRTEKCDK"]), random_scorer(1), [1500.0], **values, **FAMILIES[family])
-    candidates, given, expected, best = folded.lane(0).candidates(), [], [], []
+    candidates, given, expected, best = in_order(list(find_candidates(folded.sweep))), [], [], []
 
     def score(spectrum, ions, settings):
         given.extend(unpacked(ions))
         return PairScores(np.bincount(ions.candidate, ions.mass_da, ions.candidates))
 
     entries = np.column_stack([candidates["product"], candidates["forms"]])
-    scored = score_entries(
-        folded.space, folded.space.peptides.index, PairScorer("sum", score), folded.precursors[0].spectrum, entries
-    )
+    scored = score_entries(folded.space, PairScorer("sum", score), folded.sweep.spectra[0], entries)
     for number, *forms in entries.tolist():
         linkages = list(plain_linkages(folded.rules.products[number], [folded.forms[n] for n in forms if n >= 0]))
         expected += linkages

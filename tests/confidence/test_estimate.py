@@ -20,7 +20,7 @@ def test_columns_are_as_declared_with_or_without_matches():
 
 
 def test_too_few_decoys_are_named_once():
-    link = match("GGKLMVDER", 3, "DEKTAYR", 3)
+    link = match("GGKLMVDER", 3, "DEKTAYR", 3, search_score=20.0)
     (warning,) = add_confidence(finished([link] * 20)).warnings
     assert "FDR of 1%" in warning
     assert "(spectra: 20 intra; peptide pairs: 1 intra; residue pairs: 1 intra; protein pairs: 1 intra)" in warning

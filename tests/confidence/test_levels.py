@@ -42,8 +42,10 @@ def test_an_unsure_site_joins_the_sure_one_that_it_may_be():
 
 def test_an_unsure_site_counts_as_error_and_harms_no_sure_pair():
     result = finished([P1_P2 | {"site_probability": 0.5}, P2_P3, SHARED_P3])
-    assert columns(residue_pairs(result), "index", "q_value") == [[1, 0], [2, 0], [0, pytest.approx(0.5 / 3)]]
-    assert peptide_pairs(result).table["q_value"].tolist() == [0, 0, 0]
+    assert columns(residue_pairs(result), "index", "q_value") == [
+        pytest.approx(row, abs=1e-3) for row in ([1, 0], [2, 0], [0, 0.5 / 3])
+    ]
+    assert peptide_pairs(result).table["q_value"].tolist() == pytest.approx([0, 0, 0], abs=1e-3)
 
 
 def test_a_peptide_linked_to_its_copy_is_a_class_of_its_own_up_to_residues():

@@ -50,4 +50,4 @@ class Batches:
             return search(searcher, batch)
 
         monkeypatch.setattr(Searcher, "__call__", counted)
-        monkeypatch.setattr(dispatch, "BATCH_SPECTRA", SPECTRA_A_BATCH)
+        monkeypatch.setattr(dispatch, "batch_size", lambda count: SPECTRA_A_BATCH)

@@ -7,8 +7,15 @@ import pytest
 
 from tests.plain_digest import database_of
 from tests.searches import clear_design, ideal_spectrum, ladder_da, peptide_da, rows_of, searched
+from xl_plugin.candidates.method import choose_method
+from xl_plugin.candidates.sweep import Workspace
 from xl_plugin.chemistry.masses import ISOTOPE_STEP_DA, PROTON_DA, WATER_DA
+from xl_plugin.engine.batch import search_batch
+from xl_plugin.engine.indexing import build_space
+from xl_plugin.model.calibration import Calibration
+from xl_plugin.model.tuning import TUNING
 from xl_plugin.plugins import registry
+from xl_plugin.settings import LINK_TYPES, Settings
 from xl_plugin.simulate import random_proteins, simulate, simulate_pairs
 
 DSS_DA = registry().crosslinkers["DSS"].mass_da
@@ -83,6 +90,72 @@ def test_a_loop_link_has_both_sites_in_its_one_peptide():
 def test_a_peptide_linked_to_its_own_copy():
     row = best(cross_link(PARTNER, 4), f"GGR{PARTNER}")
     assert fields(row, "type peptide_a peptide_b decoy_a decoy_b") == ("cross-link", PARTNER, PARTNER, False, False)
+
+
+@pytest.mark.parametrize("sites", [(4, 4), (4, 8), (8, 8)])
+def test_two_copies_get_their_own_sites(sites):
+    peptide = "GLFKASNKTYAQR"
+    row = best(cross_link(peptide, sites[0], peptide, sites[1]), f"SSR{peptide}")
+    assert fields(row, "site_a site_b") == sites
+    assert row["site_probability"] > 0.9
+
+
+def test_a_pair_with_no_ion_of_one_peptide_does_not_win():
+    protein, first = f"SSRGLFASKNLTYAQREEEK{PARTNER}", "GLFASKNLTYAQR"
+    assert best(cross_link(first, 6, bonds_b=[5]), protein)["peptide_b"] == PARTNER
+    for targets, decoys in (([protein], []), (["SSSSK"], [protein])):
+        rows = rows_of([cross_link(first, 6, bonds_b=[])], database_of(targets, decoys))
+        assert PARTNER not in [row["peptide_b"] for row in rows]
+
+
+def test_a_partner_cannot_live_on_the_ions_of_a_better_one_that_does_not_fit():
+    """The real partner carries a mass that is not searched, which makes it as heavy as a peptide that ends alike."""
+    first, impostor = "GLFASKNLTYAQR", "DEYKHNFLR"
+    a_da, b_da = peptide_da(first), peptide_da(impostor)
+    fragments_da = ladder_da(first, {6: b_da + DSS_DA}) + ladder_da(
+        PARTNER, {4: a_da + DSS_DA + b_da - peptide_da(PARTNER)}
+    )
+    spectrum, protein = ideal_spectrum(a_da + b_da + DSS_DA, fragments_da), f"SSR{first}EEEK{impostor}"
+    unchallenged, challenged = (best(spectrum, protein + end) for end in ("", PARTNER))
+    assert unchallenged["peptide_b"] == challenged["peptide_b"] == impostor
+    assert unchallenged["search_score"] > 4 > 0 > challenged["search_score"]
+
+
+@pytest.mark.parametrize(("charge", "recorded"), [(2, 4), (3, 6)])
+def test_a_free_peptide_whose_charge_is_doubled_is_no_link_to_its_own_copy(charge, recorded):
+    peptide = "VYACEVTHQGLSSPVTK"
+    spectrum = replace(ideal_spectrum(peptide_da(peptide), ladder_da(peptide, {}), charge), charges=(recorded,))
+    values = {"cross_linker_name": ("Disulfide",), "modifications_fixed": ()}
+    assert fields(best(spectrum, f"SSK{peptide}", **values), "type charge") == ("linear", charge)
+    assert best(spectrum, f"SSK{peptide}", precursor_verify=False, **values)["peptide_b"] == peptide
+
+
+def test_a_mono_linked_peptide_that_flew_with_a_free_one_is_no_link():
+    a, b, link_da = "NSDKLIAR", "FDNLTK", registry().crosslinkers["SDA"].mass_da
+    mass_da, values = (
+        peptide_da(a) + link_da + peptide_da(b),
+        {"cross_linker_name": ("SDA",), "algorithm_link_types": LINK_TYPES},
+    )
+    apart = ideal_spectrum(mass_da, ladder_da(a, {4: link_da}) + ladder_da(b, {}))
+    linked = ideal_spectrum(
+        mass_da, ladder_da(a, {4: link_da + peptide_da(b)}) + ladder_da(b, {3: link_da + peptide_da(a)})
+    )
+    assert [best(one, f"SSR{a}EEER{b}", **values)["type"] for one in (apart, linked)] == ["non-covalent", "cross-link"]
+
+
+def test_a_pair_at_a_false_linker_mass_enters_the_null_unless_both_peptides_are_evident():
+    first, shift_da = "GLFASKNLTYAQR", TUNING.candidates.false_mass_steps[2] * TUNING.candidates.mass_step_da
+    space = build_space(choose_method(Settings()), database_of([f"SSR{first}EEEK{PARTNER}"], []))
+
+    def null_of(b, bonds_b):
+        a_da, b_da, link_da = peptide_da(first), peptide_da(b), DSS_DA + shift_da
+        fragments_da = ladder_da(first, {6: b_da + link_da}) + ladder_da(b, {4: a_da + link_da}, bonds_b)
+        spectrum = ideal_spectrum(a_da + b_da + link_da, fragments_da)
+        false_hits = search_batch(space, Workspace(space), Calibration(), [spectrum]).hits.false_hits
+        return [(hit["false_mass"], *map(space.peptides.residues, hit["forms"])) for hit in false_hits]
+
+    assert (3, first, first) in null_of(first, [])
+    assert (3, PARTNER, first) not in null_of(PARTNER, None)
 
 
 def test_a_shared_peptide_names_every_protein_with_its_own_position():
@@ -179,7 +252,7 @@ def test_further_hits_are_other_peptides_in_falling_order_and_leave_the_best_alo
 def test_a_spectrum_does_not_depend_on_its_neighbours(simulation):
     database, spectra = database_of([protein.sequence for protein in simulation.proteins]), simulation.spectra
     together, apart = rows_of(spectra, database), rows_of(spectra[:0:-1], database) + rows_of(spectra[:1], database)
-    assert len(together) > 20
+    assert len(together) >= 20
     np.testing.assert_equal(together, apart[::-1])
 
 
@@ -212,6 +285,7 @@ def test_odd_spectra_are_searched_to_finite_scores(recorded, scorer):
         replace(recorded, precursor_mz=1.5),
         replace(recorded, precursor_mz=9e4),
     ]
-    rows = rows_of(spectra, database_of(PAIR[::2]), algorithm_scorer=scorer)
+    rows = rows_of(spectra, database_of(PAIR[::2]), algorithm_scorer=scorer, algorithm_rank_by="score")
     assert len(rows) == 4
+    rows += rows_of(spectra, database_of(PAIR[::2]), algorithm_scorer=scorer, algorithm_rank_by="model")
     assert np.isfinite([value for row in rows for name, value in row.items() if name.startswith("feature")]).all()

@@ -169,7 +169,7 @@ KILLED_TEN_TIMES = """
 import os, pathlib, random, signal, sys, time
 from xl_plugin.engine import dispatch
 from xl_plugin.topp.search_tool import main
-dispatch.BATCH_SPECTRA = 1
+dispatch.batch_size = lambda count: 1
 arguments, chance, kept = sys.argv[1:], random.Random(1), pathlib.Path("resumed.tsv.checkpoint")
 assert main([*arguments, "-out_tsv", "unbroken.tsv"]) == 0
 arguments += ["-out_tsv", "resumed.tsv", "-threads", "2"]

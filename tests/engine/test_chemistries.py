@@ -73,12 +73,14 @@ def test_a_side_site_is_found_only_with_side_reactions():
 @pytest.mark.parametrize("name", ["DSS", "DSSO", "EDC", "SDA", "Disulfide", "SMCC"])
 def test_a_mixed_sample_gets_its_types_peptides_and_positions(name):
     shares = dict.fromkeys(["intra", "inter", "self", "linear", "mono-link", "loop-link"], 1)
-    design = clear_design(spectra=40, linker=LINKERS[name], shares=shares, mono_link_on_chain_share=0.3)
+    # An end that binds any residue leaves most sites unsure, so it takes more spectra to get as many sure ones.
+    count = 100 if name == "SDA" else 40
+    design = clear_design(spectra=count, linker=LINKERS[name], shares=shares, mono_link_on_chain_share=0.3)
     simulation = simulate(replace(design, spectra_per_link=1), PROTEINS)
     result = searched(simulation, cross_linker_name=(name,))
     assert_rows_are_sound(result)
     right = result.matches[simulation.correct(result.matches)]
-    assert len(right) >= 36
+    assert len(right) >= 0.9 * count
     truth = simulation.truth.loc[right["index"]].reset_index()
     assert set(right["type"]) == set(simulation.truth["type"])
     assert right["calculated_mass_da"].to_numpy() == pytest.approx(truth["calculated_mass_da"].to_numpy(), abs=1e-5)

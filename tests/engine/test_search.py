@@ -33,9 +33,9 @@ def test_simulated_cross_links_are_found(experiment, unbroken):
     assert (experiment.simulation.correct(matches) & (matches["type"] == "cross-link")).sum() >= 0.9 * links > 15
 
 
-@pytest.mark.parametrize(("threads", "batch_spectra"), [(1, 1), (2, 5), (7, 16), (0, 64)])
+@pytest.mark.parametrize(("threads", "batch_spectra"), [(1, 1), (2, 5), (7, 16), (0, 200)])
 def test_threads_and_batches_change_nothing(experiment, unbroken, monkeypatch, threads, batch_spectra):
-    monkeypatch.setattr(dispatch, "BATCH_SPECTRA", batch_spectra)
+    monkeypatch.setattr(dispatch, "batch_size", lambda count: batch_spectra)
     assert_same(experiment.search(threads=threads), unbroken)
 
 
@@ -93,7 +93,11 @@ def test_impossible_arguments_are_refused(experiment):
 
 
 def test_the_bar_ends_full_and_shows_only_on_request(experiment, batches, tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(dispatch, "tqdm", lambda **options: tqdm(**options | {"delay": 0}))
+    monkeypatch.setattr(
+        dispatch,
+        "tqdm",
+        type("AtOnce", (tqdm,), {"__init__": lambda bar, **options: tqdm.__init__(bar, **options | {"delay": 0})}),
+    )
     batches.limit = 4
     with pytest.raises(KeyboardInterrupt):
         experiment.search(checkpoint=tmp_path / "kept")

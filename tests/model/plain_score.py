@@ -103,7 +103,7 @@ class PlainCandidate:
         )
         self.peptides = sorted(form.peptide.letters.replace("I", "L") for form in forms)
         self.sites, self.own, self.penalties, doublets = zip(*map(self.placed, range(len(forms))), strict=True)
-        self.is_own_copy = self.peptides[:1] == self.peptides[1:] and forms[0].heavy == forms[1].heavy
+        self.is_own_copy = self.peptides[:1] == self.peptides[1:] and forms[0].is_heavy == forms[1].is_heavy
         if item.linker and forms[:1] == forms[1:]:
             self.sites = self.placed_on_copies()
             self.own = [self.chain(number, self.sites[number], set())[0] for number in (0, 1)]
@@ -170,13 +170,14 @@ class PlainCandidate:
 
     def placed_on_copies(self):
         """The second copy is judged by the bonds between the two sites, on the peaks that the first leaves."""
-        options = []
+        options, like_ends = [], self.item.anchors[0] == self.item.anchors[1]
         for (one, penalty), (other, more) in product(
             *(sorted(self.forms[0].sites(end).items()) for end in self.item.anchors)
         ):
-            if one <= other or self.item.anchors[0] != self.item.anchors[1]:
+            if one <= other or not like_ends:
                 fit = self.chain(0, (one, one), taken := set())[2] - PENALTY_NATS * (penalty + more)
-                fit += self.chain(1, (other, other), set(taken))[2] - self.chain(1, sorted((one, other)), set(taken))[2]
+                fit += self.chain(1, (other, other), set(taken))[2]
+                fit -= like_ends and self.chain(1, sorted((one, other)), set(taken))[2]
                 options.append((fit, (one, one), (other, other)))
         return max(options, key=lambda option: option[0])[1:]
 

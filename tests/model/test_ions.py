@@ -18,7 +18,7 @@ from xl_plugin.model.ion_model import Observation
 from xl_plugin.model.ions import FIRST_LOSS, HEAVY_ISOTOPE, ChainLayout, ions_at, list_ions, new_ion_list
 from xl_plugin.model.observing import ion_model
 from xl_plugin.model.tuning import TUNING
-from xl_plugin.spectra.peaks import describe_peaks
+from xl_plugin.spectra.peaks import described_peaks
 
 MODEL = ion_model(Calibration(), Settings())
 LOAD_DA, CHARGE = 1234.567, 3
@@ -43,7 +43,7 @@ def cases(draw):
     site, series = draw(st.integers(0, len(peptide) - 1)), draw(st.sampled_from(["by", "cz", "abcxyz"]))
     expected, random = plain_ions(peptide, site, series, stubs_da), np.random.default_rng(draw(st.integers(0, 999)))
     mz = np.sort([2.0, 4000.0, *(mz * random.normal(1, 12e-6) for mz in expected.values() if random.random() < 0.35)])
-    peaks = describe_peaks(mz, random.uniform(1, 9, len(mz)), random.integers(0, CHARGE, len(mz)), TUNING.peaks)
+    peaks = described_peaks(mz, random.uniform(1, 9, len(mz)), random.integers(0, CHARGE, len(mz)), TUNING.peaks)
     prefixes_da = np.cumsum([RESIDUES_DA[letter] for letter in peptide])
     residues, total_da = (
         np.frombuffer(bytearray(peptide, "ascii"), np.uint8),
@@ -113,7 +113,7 @@ def test_the_pieces_with_two_bonds_broken_are_claimed_unless_they_hold_the_link(
     residues_da = np.array([RESIDUES_DA[letter] for letter in "GWASHYVDFMEPR"])
     pieces = {residues_da[a:b].sum() + PROTON_DA: range(a, b) for a, b in combinations(range(14), 2)}
     mz, claims = np.sort([*pieces]), np.zeros(len(pieces), np.int64)
-    peaks = describe_peaks(mz, np.ones(len(mz)), 0 * claims, TUNING.peaks)
+    peaks = described_peaks(mz, np.ones(len(mz)), 0 * claims, TUNING.peaks)
     observation = Observation(peaks, MODEL, series_mask("by"), True, CHARGE)
     kernels.claim_internal_ions(observation, residues_da.cumsum(), site, claims, 1)
     short = {key: piece for key, piece in pieces.items() if 2 <= len(piece) <= TUNING.ions.longest_internal}

@@ -130,7 +130,7 @@ def test_every_tuned_number_has_a_meaning_a_unit_an_origin_and_a_reader():
         assert above.startswith("# ") and re.search(r" # [^;]+; (chemistry|rule of thumb|fitted|trial|guard)$", line), (
             line
         )
-        assert re.search(rf"(?i)(tuning(\.\w+)?|start)\.{line.split()[0]}\b", source), line
+        assert re.search(rf"(?i)(tunings?(\.\w+|\[\d\])?|start)\.{line.split()[0]}\b", source), line
 
 
 @settings(max_examples=15)

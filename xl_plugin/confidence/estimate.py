@@ -10,7 +10,7 @@ from xl_plugin.confidence.classes import classify
 from xl_plugin.confidence.fdr import estimate_fdr
 from xl_plugin.confidence.learning import with_learned_scores
 from xl_plugin.confidence.levels import peptide_pairs, protein_pairs, residue_pairs
-from xl_plugin.confidence.null import least_errors
+from xl_plugin.confidence.null import filed_with_matches, least_errors
 from xl_plugin.null_table import LINK_CLASSES, NULL_COLUMNS
 from xl_plugin.search_result import SearchResult
 
@@ -20,7 +20,8 @@ _LEVELS = {"peptide pairs": peptide_pairs, "residue pairs": residue_pairs, "prot
 
 def add_confidence(result: SearchResult) -> SearchResult:
     """The result with its matches classed and scored, their error rates, and warnings about those."""
-    matches, null = classify(result.matches, result.proteins), result.null.assign(score=result.null["search_score"])
+    matches = classify(result.matches, result.proteins)
+    null = filed_with_matches(result.null.assign(score=result.null["search_score"]), matches)
     null = null[[column.name for column in NULL_COLUMNS] + feature_names(null.columns)]
     result = replace(result, matches=matches.assign(score=matches["search_score"]), null=null)
     match result.settings.algorithm_rank_by:
@@ -61,6 +62,6 @@ def _few_decoys_warnings(result: SearchResult) -> list[str]:
         return []
     return [
         f"{_FEW_DECOYS} to vouch for an FDR of {fdr * 100:g}%: one more would exceed it among so few accepted links "
-        f"({'; '.join(levels)}). A q-value of 0 there only says that no false match was seen to score as well; `pep` is "
-        "the chance that a row is wrong. Look at the spectra of the weakest, or merge more runs with XLPairFDR."
+        f"({'; '.join(levels)}). A q-value of 0 there only says that no false match was seen to score as well; the "
+        "column pep has the chance that a row is wrong. Look at the weakest spectra, or merge more runs with XLPairFDR."
     ]

@@ -15,6 +15,15 @@ from xl_plugin.search_result import SearchResult
 _DECIMALS = 6
 
 
+def filed_with_matches(null: pd.DataFrame, matches: pd.DataFrame) -> pd.DataFrame:
+    """The null with each row under the index of a match: its own spectrum's, or where that has none, a neighbour's."""
+    indexes = np.full(len(null), -1)
+    for run, own in matches.groupby("run")["index"]:
+        rows, known = (null["run"] == run).to_numpy(), np.unique(own)
+        indexes[rows] = known.take(known.searchsorted(null["index"][rows]), mode="clip")
+    return null.assign(index=indexes)[indexes >= 0].reset_index(drop=True)
+
+
 def null_weights(result: SearchResult) -> Floats:
     """For each row of the null table, the false targets that it stands for."""
     return 1 / result.null["run"].map({run.name: run.false_masses for run in result.runs}).to_numpy(float)

@@ -13,7 +13,7 @@ from xl_plugin.database.digestion import DECOY, MAX_LENGTH
 from xl_plugin.database.forms import NONE, PeptideIndex
 from xl_plugin.model.evidence import new_bench
 from xl_plugin.model.ion_model import IonModel
-from xl_plugin.model.look_alikes import MOST_LOOK_ALIKES, add_look_alikes
+from xl_plugin.model.look_alikes import MOST_LOOK_ALIKES, add_look_alikes, yield_to_unlinked_pairs
 from xl_plugin.model.odds import next_winner, pool_site_shares, same_peptides, write_odds
 from xl_plugin.model.priors import Priors, priors_of
 from xl_plugin.model.records import CANDIDATE, new_candidates
@@ -76,6 +76,7 @@ def _hold_contests(
         )
         shares = np.zeros((len(candidates), 2, hits.site_shares.shape[2]))
         score_candidates(scoring, index, candidates[:real_count], bench, shares)
+        yield_to_unlinked_pairs(candidates[:real_count], ranking.tuning.unproven_link_share)
         best = next_winner(candidates[:real_count], False, candidates[:0])
         if not ranking.by_scorer and best != NONE and chain_count(candidates[best]) == 2:
             room = candidates[real_count:]
@@ -83,9 +84,9 @@ def _hold_contests(
         real = candidates[:real_count]
         added = _rank(real, shares, scoring.priors, ranking, hits.records[count:], hits.site_shares[count:])
         false, false_size = new_candidates(found, order[middle:stop], scoring.readings, scoring.products, 0)
-        if added and false_size:
+        if false_size:
             score_candidates(scoring, index, false[:false_size], bench, np.empty((false_size, 2, shares.shape[2])))
-            winner, room = hits.records[count], hits.false_hits[false_count:]
+            winner, room = hits.records[count : count + min(added, 1)], hits.false_hits[false_count:]
             false_count += _keep_false_winners(false[:false_size], real, winner, index, scoring.priors, ranking, room)
         count += added
     return count, false_count
@@ -129,21 +130,24 @@ def _evident_pair(candidates: np.ndarray, priors: Priors, tuning: Tuning) -> int
 def _keep_false_winners(
     false: np.ndarray,
     real: np.ndarray,
-    winner: np.record,
+    winner: np.ndarray,
     index: PeptideIndex,
     priors: Priors,
     ranking: _Ranking,
     room: np.ndarray,
 ) -> int:
-    """Let the pairs of each false mass compete with the real candidates. Write those that win and are targets."""
+    """Let the pairs of each false mass compete with the real candidates. Write those that win and are targets.
+
+    `winner` holds the best real candidate, if there is one.
+    """
     count = start = 0
     evident = _evident_pair(real, priors, ranking.tuning)
     for stop in range(1, len(false) + 1):
         if stop < len(false) and false[stop].false_mass == false[start].false_mass:
             continue
         pairs, start = false[start:stop], stop
-        place = next_winner(pairs, False, pairs[:0])
-        if place == NONE or pairs[place].log_joint <= winner.log_joint or same_peptides(pairs[place], winner):
+        place = next_winner(pairs, False, winner)
+        if place == NONE or (len(winner) and pairs[place].log_joint <= winner[0].log_joint):
             continue
         if evident != NONE and same_peptides(pairs[place], real[evident]):
             continue

@@ -6,6 +6,7 @@ import numpy as np
 
 from xl_plugin.candidates.records import ANY_MASS
 from xl_plugin.candidates.space import ProductTable
+from xl_plugin.chemistry.fragments import LINKED
 from xl_plugin.compiled.arrays import Floats
 from xl_plugin.compiled.jit import int64, kernel, leaf, small
 from xl_plugin.database.forms import IS_HEAVY, NONE, PeptideIndex
@@ -121,6 +122,7 @@ def _count_ions(peaks: Peaks, listed: IonList, candidate: np.record, number: int
                 candidate.linear_ions[number] += 1
             else:
                 candidate.linked_ions[number] += 1
+            candidate.joining_ions += ion.cargo == LINKED
             candidate.bonds[number] += ion.bond != last_bond
             candidate.fragment_error_ppm += (peaks.mz[ion.peak] / ion.mz - 1) * 1e6
             last_bond = ion.bond

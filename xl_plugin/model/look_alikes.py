@@ -1,19 +1,22 @@
-"""Single peptides that pass for a pair, and that the search for candidates does not find. They become its rivals.
+"""What passes for a cross-link, and has to be its rival.
 
 - Two peptides that touch in a protein, when linked, have the mass of the uncut one with a mono-link.
 - A peptide whose charge was recorded too high seems to have a partner. At twice its charge, that is its own copy.
+- A mono-linked peptide that flew with a free one gives the ions of a link that cleaved.
 """
 
 import numpy as np
 
 from xl_plugin.chemistry.masses import ISOTOPE_STEP_DA
 from xl_plugin.compiled.arrays import Floats
-from xl_plugin.compiled.jit import kernel
+from xl_plugin.compiled.jit import kernel, leaf
 from xl_plugin.database.digestion import MAX_LENGTH
 from xl_plugin.database.forms import NONE, PeptideIndex
 from xl_plugin.database.sites import find_sites
 from xl_plugin.model.evidence import Bench
+from xl_plugin.model.odds import same_peptides
 from xl_plugin.model.scoring import Scoring, score_candidates
+from xl_plugin.model.sites import chain_count
 from xl_plugin.model.uncut import joined_form, touching_occurrences, with_forms
 from xl_plugin.spectra.precursors import LOWEST_ISOTOPE
 
@@ -75,3 +78,19 @@ def add_look_alikes(
                 room[place].uncut_forms[0], room[place].uncut_forms[1] = first, second
             return stop
     return count
+
+
+@leaf
+def yield_to_unlinked_pairs(candidates: np.ndarray, share: float) -> None:
+    """A link with no ion that holds both chains gets at most this share of the joint of the same peptides unlinked."""
+    for place in range(len(candidates)):
+        unlinked, best = candidates[place], -np.inf
+        if chain_count(unlinked) == 1 or unlinked.sites[0] != NONE:
+            continue
+        for number in range(len(candidates)):
+            if candidates[number].sites[0] == NONE and same_peptides(unlinked, candidates[number]):
+                best = max(best, candidates[number].log_joint)
+        for number in range(len(candidates)):
+            link = candidates[number]
+            if link.sites[0] != NONE and not link.joining_ions and same_peptides(unlinked, link):
+                link.log_joint = min(link.log_joint, best + np.log(share))

@@ -41,6 +41,7 @@ CANDIDATE = np.dtype(
         ("doublets", np.float64),
         ("linear_ions", np.int32, 2),
         ("linked_ions", np.int32, 2),
+        ("joining_ions", np.int32),  # those that hold both chains
         ("unshared_ions", np.int32, 2),  # backbone ions on peaks that its partner does not explain
         ("bonds", np.int32, 2),  # those with a matched ion
         ("explained", np.float64),  # share of the intensity

@@ -155,7 +155,7 @@ def place_on_copies(
 ) -> None:
     """Choose the sites of two copies of one form together, since each would be credited with the other's ions.
 
-    The second copy differs from the first only in the bonds between their sites, so only those speak for its site.
+    The second copy gets the peaks that the first leaves. With like ends it differs only in the bonds between the sites.
     """
     length, best_fit, all_fits = int64(candidate.lengths[0]), -np.inf, -np.inf
     for position in range(length):
@@ -169,9 +169,11 @@ def place_on_copies(
             if room.penalties[1, other] == NO_SITE:
                 continue
             fit = first_fit - PENALTY_NATS * (int64(room.penalties[0, one]) + room.penalties[1, other])
-            for sign, sites in ((1, (other, other)), (-1, (min(one, other), max(one, other)))):
+            left = Claims(room.claims[2], fresh_stamp(room), room.claims[0], taken.stamp)
+            fit += chain_evidence(lists[1], length, (other, other), left, tuning)[2]
+            if like_ends:
                 left = Claims(room.claims[2], fresh_stamp(room), room.claims[0], taken.stamp)
-                fit += sign * chain_evidence(lists[1], length, sites, left, tuning)[2]
+                fit -= chain_evidence(lists[1], length, (one, other), left, tuning)[2]
             all_fits = np.logaddexp(all_fits, fit)
             shares[0, one], shares[1, other] = np.logaddexp(shares[0, one], fit), np.logaddexp(shares[1, other], fit)
             if fit > best_fit:
