@@ -33,6 +33,15 @@ def test_links_are_found_at_an_error_rate_that_holds(real_data, case, fewest):
     assert max(figures["foreign"], figures.get("off_library", 0)) <= figures["allowed"]
 
 
+def test_the_error_rate_holds_among_spectra_that_have_no_answer(real_data):
+    """A small form of tools/benchmarks/whole_runs.py."""
+    results = [truth.search_mixture(real_data, case, seed=1) for case in (truth.POLII, truth.LIBRARY, truth.DSSO)]
+    for fdr in (0.05, 0.01):
+        figures = truth.counted(real_data, results, fdr)
+        assert {name: one for name, one in figures.items() if one["false"] > one["allowed"]} == {}
+    assert sum(figures[name]["accepted"] - figures[name]["false"] for name in ("intra", "inter", "self")) >= 590
+
+
 def test_a_photo_linker_finds_albumin_and_not_the_foreign_spectra(real_data):
     matches = truth.search(real_data, truth.SDA)
     assert truth.judged(real_data, truth.SDA, matches)["accepted"] >= 118

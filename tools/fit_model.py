@@ -5,6 +5,7 @@ numbers from all sets into tuning.toml.
 """
 
 import argparse
+import logging
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -24,6 +25,7 @@ from xl_plugin.model.evidence import new_bench
 from xl_plugin.model.observing import calibrated_preparer, ion_model
 from xl_plugin.model.scoring import score_candidates
 from xl_plugin.model.tuning import TUNING, TUNING_FILE
+from xl_plugin.null_table import LINK_CLASSES
 
 CASES = (truth.LYSATE, truth.POLII, truth.LIBRARY, truth.DSSO, truth.SDA)
 # Only numbers that share out probability can be fitted so. One that says what chance does would be driven to its limit.
@@ -40,6 +42,32 @@ FITTED = {
         "log odds": ("kind_logits", "collision_bond_logits", "first_b_logits", "outer_y_logits"),
     },
 }
+UNFITTED = {
+    ("ions", "cleaved_share"): 0.7,
+    ("ions", "qualities"): [0.3, 0.65, 0.93],
+    ("ions", "quality_shares"): [0.2, 0.4, 0.4],
+    ("ions", "stickiness"): 0.25,
+    ("ions", "highest_seen"): 0.93,
+    ("ions", "no_doublet_share"): 0.2,
+    ("ions", "protons_by_mass"): 0.5,
+    ("ions", "new_terminus_bases"): 0.5,
+    ("start", "charge_shown"): [[0.9, 0.8, 0.65, 0.45, 0.25, 0.15], [0.95, 0.92, 0.88, 0.75, 0.55, 0.4]],
+    ("start", "rank_shares"): [0.14, 0.18, 0.22, 0.24, 0.16, 0.06],
+    ("start", "charge_curvatures"): [2.2, 0.7],
+    ("start", "collision_bond_logits"): [1.2, 0.3, -0.7],
+    ("start", "first_b_logits"): [-3.0, 1.0],
+    ("start", "outer_y_logits"): [-1.5, 0.5],
+    ("start", "kind_logits"): [
+        [-2.5, -3.0, -3.5, -3.5, -4.0],
+        [-0.5, -0.8, -1.6, -1.8, -3.0],
+        [-0.3, -0.5, -3.0, -3.0, -3.5],
+        [-3.0, -3.0, -3.5, -3.5, -4.0],
+        [0.7, -0.2, -1.2, -1.4, -3.0],
+        [-0.3, -0.5, -3.0, -3.0, -3.5],
+        [0.0, 0.0, 0.3, 0.0, -1.5],
+    ],
+}
+"""Rules of thumb. Each fit starts from them, so that it knows nothing of a set that is left out."""
 STEPS = (0.8, 0.4, 0.4, 0.2, 0.2)
 LEAST_GAIN_NATS = 0.004
 """For each link. A number that the spectra say little about stays as it is."""
@@ -49,7 +77,7 @@ class SureLinks:
     """The cross-links of one set that pass 1%, each pair of peptides once, ready to be scored again."""
 
     def __init__(self, case: truth.Case) -> None:
-        self.name, self._settings, folder = case.folder, Settings(**dict(case.settings)), DATA / case.folder
+        self.case, self._settings, folder = case, Settings(**dict(case.settings)), DATA / case.folder
         result = run_search([folder / "spectra.mgf"], [folder / "proteins.fasta"], self._settings, threads=0)
         sure = result.matches.query("type == 'cross-link' and decoys == 0 and q_value <= 0.01")
         wanted = set(sure.drop_duplicates(["peptide_a", "peptide_b", "charge"])["index"])
@@ -105,6 +133,18 @@ def fit(sets: Sequence[SureLinks]) -> None:
                     record[name] = before
 
 
+def links_found(case: truth.Case) -> tuple[int, int]:
+    """At 1%, with the numbers as they stand: in the set itself, and the true ones in three run-like mixtures of it."""
+    figures = truth.counted(DATA, [truth.search_mixture(DATA, case, seed) for seed in (1, 2, 3)], 0.01)
+    true = sum(figures[name]["accepted"] - figures[name]["false"] for name in LINK_CLASSES)
+    return truth.judged(DATA, case, truth.search(DATA, case))["accepted"], true
+
+
+def unfit() -> None:
+    for (section, name), values in UNFITTED.items():
+        getattr(TUNING, section)[name] = values
+
+
 def current() -> dict[tuple[str, str], np.ndarray]:
     return {(section, name): np.array(getattr(TUNING, section)[name]) for section, _, name in numbers()}
 
@@ -124,14 +164,25 @@ def write() -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--write", action="store_true", help="put the fitted numbers into tuning.toml")
-    writes, sets, starting = parser.parse_args().write, [SureLinks(case) for case in CASES], current()
-    print_row("left out", *(f"evidence a link, by [{section}]" for section in FITTED))
+    writes = parser.parse_args().write
+    logging.disable(logging.WARNING)
+    unfit()
+    sets = [SureLinks(case) for case in CASES]
+    print_row(
+        "left out",
+        *(f"evidence a link, by [{section}]" for section in FITTED),
+        "picked links at 1%",
+        "true in mixtures",
+    )
     for left_out in sets:
         before = {section: left_out.evidence(section) for section in FITTED}
         fit([links for links in sets if links is not left_out])
-        print_row(left_out.name, *(f"{before[name]:.2f} to {left_out.evidence(name):.2f}" for name in FITTED))
-        for (section, name), values in starting.items():
-            getattr(TUNING, section)[name] = values
+        print_row(
+            left_out.case.folder,
+            *(f"{before[name]:.2f} to {left_out.evidence(name):.2f}" for name in FITTED),
+            *links_found(left_out.case),
+        )
+        unfit()
     fit(sets)
     for (section, name), values in current().items():
         print(f"{section}.{name} = {values.tolist()}")

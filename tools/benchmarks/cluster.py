@@ -89,7 +89,7 @@ def measure(folder: Path, proteins: int, spectra: int) -> dict[str, float]:
         dask.client.run(exec, REMEMBER_ANSWERS, {})
         meter = Meter(dask.scheduler.pid, worker.pid)
         stages = {name: meter.timed(name, getattr(search, name)) for name in ("read_runs", "learn_calibration")}
-        stages |= {name: meter.timed("finish", getattr(search, name)) for name in ("_match_table", "add_confidence")}
+        stages |= {name: meter.timed("finish", getattr(search, name)) for name in ("_result", "add_confidence")}
         with (
             patch.multiple(search, **stages),
             patch.object(cluster.Cluster, "workers", meter.watched(cluster.Cluster.workers)),
@@ -104,16 +104,17 @@ def measure(folder: Path, proteins: int, spectra: int) -> dict[str, float]:
 
 
 def report(totals: dict[str, float], spectra: int) -> dict[str, float]:
+    size = dispatch.batch_size(spectra)
     batches, sampled = (
-        spectra / dispatch.BATCH_SPECTRA,
-        min(spectra, search.sample_size(spectra)) / dispatch.BATCH_SPECTRA,
+        spectra / size,
+        min(spectra, search.sample_size(spectra)) / size,
     )
     worker, keeping = totals["main pass, worker"] / batches, totals["check-point, tool"] / (batches + sampled)
     scheduler, passing = (totals[f"replay, {party}"] / batches / REPLAYS for party in ("scheduler", "tool"))
     tool = passing + keeping
     reading, finish = (totals[f"{stage}, tool"] / batches for stage in ("read_runs", "finish"))
     start, learning = totals["first pass, worker"] - sampled * worker, totals["learn_calibration, tool"]
-    many = FILES * SPECTRA_A_FILE / dispatch.BATCH_SPECTRA
+    many = FILES * SPECTRA_A_FILE / size
     alone = many * (reading + finish) + FILES * learning + start
     searching = (many + FILES * sampled) * max(worker / WORKERS, scheduler, tool)
     return {
@@ -137,7 +138,7 @@ def report(totals: dict[str, float], spectra: int) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    spectrum_count = int(sys.argv[2]) if len(sys.argv) > 2 else 1280
+    spectrum_count = int(sys.argv[2]) if len(sys.argv) > 2 else 4000
     with tempfile.TemporaryDirectory() as scratch:
         measured = measure(Path(scratch), int(sys.argv[1]), spectrum_count)
     for label, figure in report(measured, spectrum_count).items():

@@ -6,15 +6,17 @@ import platform
 import random
 import subprocess
 import sys
+import tempfile
 import time
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
 
+from tests import truth
 from xl_plugin import Settings
 from xl_plugin.candidates.method import choose_method
 from xl_plugin.candidates.space import SearchSpace
@@ -32,9 +34,11 @@ DATA = Path(os.environ.get("XL_PLUGIN_TEST_DATA", ROOT.parent / "shared" / "data
 IMAGES = ROOT / "docs" / "images"
 LYSATE = DATA / "ecoli_bs3_lysate"
 ECOLI = DATA / "fasta" / "ecoli_k12.fasta"
+HUMAN = [LYSATE / "proteins.fasta", DATA / "human_no_linker" / "proteins.fasta.gz"]
 FUNGI = [DATA / "fasta" / f"{name}.fasta.gz" for name in ("yeast", "chaetomium_thermophilum", "podospora_anserina")]
 
-_PEPTIDE_SPACING_DA = 1.0005
+
+_MOST_VERSIONS = 40
 
 
 class Cost(NamedTuple):
@@ -71,27 +75,37 @@ def measure(*command: object) -> Cost:
     return Cost(float(cpu_seconds), time.perf_counter() - start, peak_mb, output)
 
 
-def measure_search(spectra: Path, databases: Sequence[Path], table: Path, *flags: object) -> Cost:
-    tool = (sys.executable, "-m", "xl_plugin.topp.search_tool", "-no_progress")
+def measure_search(
+    spectra: Path, databases: Sequence[Path], table: Path, *flags: object, python: object = sys.executable
+) -> Cost:
+    """`python` can be that of another release's environment."""
+    tool = (python, "-I", "-m", "xl_plugin.topp.search_tool", "-no_progress")
     return measure(*tool, "-in", spectra, "-database", *databases, "-out_tsv", table, *flags)
+
+
+def medians(repeats: int, *commands: Callable[[], Cost]) -> list[Cost]:
+    """The commands take turns, so that a slow spell of the machine falls on all of them."""
+    rounds = [[command() for command in commands] for _ in range(repeats)]
+    return [Cost(*map(median, list(zip(*own, strict=True))[:3]), own[0].output) for own in zip(*rounds, strict=True)]
+
+
+def run_like(folder: str, count: int, path: Path) -> Path:
+    """The first spectra of a set's run-like mixture that has at least `count`, as MGF."""
+    source = DATA / folder / "spectra.mgf"
+    copies = -(-count // len(load_spectra(source))) - 1
+    make, texts = truth.shared_tool(DATA, "run_like").make, []
+    # It moves a precursor by one of 44 steps, so a larger mixture is several with different seeds.
+    for seed, first in enumerate(range(0, copies + 1, _MOST_VERSIONS), 1):
+        make(source, path, min(copies - first, _MOST_VERSIONS - 1), seed)
+        texts += path.read_text().split("BEGIN IONS")[1:]
+    path.write_text("".join(f"BEGIN IONS{text}" for text in texts[:count]))
+    return path
 
 
 def load_spectra(path: Path) -> list[Spectrum]:
     spectra: list[Spectrum] = []
     read_spectra(path, spectra.append, Counter())
     return spectra
-
-
-def repeated(spectra: Sequence[Spectrum], count: int) -> Iterator[Spectrum]:
-    """The spectra over and over. Each round after the first has its precursors moved by a few more Da.
-
-    Steps of the spacing of peptide masses keep them among those, so that they have as many candidates as real ones.
-    """
-    for number in range(count):
-        turn, place = divmod(number, len(spectra))
-        spectrum, steps = spectra[place], (turn + 1) // 2 * (-1) ** turn * 3
-        shifted_mz = spectrum.precursor_mz + steps * _PEPTIDE_SPACING_DA / spectrum.charges[0]
-        yield replace(spectrum, index=number, scan=number + 1, precursor_mz=shifted_mz)
 
 
 def write_mzxml(spectra: Iterable[Spectrum], path: Path) -> Path:
@@ -112,9 +126,10 @@ def write_mzxml(spectra: Iterable[Spectrum], path: Path) -> Path:
     return path
 
 
-def spaced_batches(count: int, size: int = batch_size(4000)) -> list[list[Spectrum]]:
-    """Batches from across the mass range of 4,000 lysate spectra, each as alike in mass as those of a real run."""
-    spectra = repeated(load_spectra(LYSATE / "spectra.mgf"), 4000)
+def spaced_batches(count: int, size: int = batch_size(1)) -> list[list[Spectrum]]:
+    """Batches from across the mass range of 4,000 run-like lysate spectra, each alike in mass as in a real run."""
+    with tempfile.TemporaryDirectory() as folder:
+        spectra = load_spectra(run_like(LYSATE.name, 4000, Path(folder, "run.mgf")))
     by_mass = sorted(spectra, key=lambda spectrum: spectrum.precursor_mz * spectrum.charges[0])
     return [by_mass[(2 * number + 1) * len(by_mass) // (2 * count) :][:size] for number in range(count)]
 

@@ -11,9 +11,10 @@ from tests import truth
 from tools.benchmarks import common, plots
 from tools.benchmarks.common import DATA, print_row
 from xl_plugin import Settings
+from xl_plugin.candidates.best import NO_SCORE
 from xl_plugin.candidates.leaders import strongest_chains
 from xl_plugin.candidates.space import SearchSpace
-from xl_plugin.compiled.vectors import LANES
+from xl_plugin.candidates.sweep import Workspace, sweeps
 from xl_plugin.model.calibration import Calibration
 from xl_plugin.model.observing import calibrated_preparer
 
@@ -27,26 +28,22 @@ FOLDER = DATA / truth.POLII.folder
 def weaker_chain_ranks(space: SearchSpace, links: pd.DataFrame) -> np.ndarray:
     """Each link's worse rank among single peptides by the additive score, from 0, or max(SCREENS) if beyond that."""
     spectra = {spectrum.index: spectrum for spectrum in common.load_spectra(FOLDER / "spectra.mgf")}
-    preparer, folded = calibrated_preparer(space.method.settings, False, Calibration()), FoldedTable(space)
-    rows, chains, ranks = links.to_dict("records"), space.chain_index.lists[0].chains, []
-    for start in range(0, len(rows), LANES):
-        together = rows[start : start + LANES]
-        readings = [
-            {(item.spectrum.charge, item.isotope_error): item for item in preparer.precursors(spectra[row["index"]])}
-            for row in together
-        ]
-        folded.fold([found[row["charge"], row["isotope_error"]] for found, row in zip(readings, together, strict=True)])
-        for lane, row in enumerate(together):
-            bounds, count = folded.bounds(0, lane), folded.chain_count(0, lane)
-            best = strongest_chains(
-                folded.table, lane, chains, bounds.best_scores, bounds.size, count, 4 * max(SCREENS)
-            )
-            # The forms of one peptide count once, which is lenient to screening.
-            order = list(
-                dict.fromkeys(space.peptides.residues(form).replace("I", "L") for form in chains.forms[best[:, 1]])
-            )
-            wanted = [row[name].replace("I", "L") for name in ("peptide_a", "peptide_b")]
-            ranks.append(max(order.index(peptide) if peptide in order else max(SCREENS) for peptide in wanted))
+    rows, ranks = links.to_dict("records"), []
+    batch = calibrated_preparer(space.method.settings, False, Calibration()).batch(
+        [spectra[row["index"]] for row in rows]
+    )
+    for sweep in sweeps(space, Workspace(space), batch.readings.precursors, batch.prepared):
+        listed, readings = (
+            sweep.end(0).listed,
+            batch.readings.records[sweep.lanes.precursors["reading"][sweep.lanes.firsts]],
+        )
+        for reading, best in zip(readings, strongest_chains(sweep.lanes, listed, 4 * max(SCREENS)), strict=True):
+            if (row := rows[reading["spectrum"]])["charge"] == reading["charge"]:
+                # The forms of one peptide count once, which is lenient to screening.
+                forms = listed.chains.forms[best[best[:, 0] != NO_SCORE, 1]]
+                order = list(dict.fromkeys(space.peptides.residues(form).replace("I", "L") for form in forms))
+                wanted = [row[name].replace("I", "L") for name in ("peptide_a", "peptide_b")]
+                ranks.append(max(order.index(peptide) if peptide in order else max(SCREENS) for peptide in wanted))
     return np.array(ranks)
 
 

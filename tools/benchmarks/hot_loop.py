@@ -1,45 +1,45 @@
-"""The hot loop alone: its instructions, and its look-ups a second as the table outgrows each cache."""
+"""The bounding pass alone, on the human index: its stripes a second, beside what this machine's caches allow."""
 
-import re
 import time
 
-import numba
 import numpy as np
 
-from xl_plugin.candidates.programs import COUNT_BIT, LOOK_AHEAD
+from tools.benchmarks.common import HUMAN, machine, space_for
+from xl_plugin import Settings
+from xl_plugin.candidates.bounds import bound_blocks
+from xl_plugin.candidates.programs import COUNT_BIT, LOOK_AHEAD, Chains
+from xl_plugin.candidates.sweep import Workspace
 from xl_plugin.compiled.vectors import LANES, WORD_BYTES
 
-_CHAINS, _ROWS_A_CHAIN, _BLOCK = 1_000_000, 24, 32
-_TABLE_MB = (0.016, 0.5, 8, 27, 512)
+_CHAINS, _STRIPES_A_CHAIN, _NEAREST_CACHE_BYTES = 1_000_000, 63, 16_000
 
 
-def _arguments(table_mb: float) -> tuple:
-    stripes = int(table_mb * 1e6) // (2 * LANES)
-    words = np.random.default_rng(1).integers(0, stripes, (_CHAINS + LOOK_AHEAD, 1 + _ROWS_A_CHAIN), np.uint32)
-    words[:, 0] = _ROWS_A_CHAIN << COUNT_BIT
-    padded = np.ones((stripes + 1) * LANES, np.int16)
-    table = padded[-padded.ctypes.data % 64 // 2 :][: stripes * LANES]
+def _random_programs(chains: Chains, stripe_count: int) -> Chains:
+    """Long programs of one length, so that nothing but the reading of stripes takes time."""
+    words = np.random.default_rng(1).integers(0, stripe_count, (_CHAINS + LOOK_AHEAD, 1 + _STRIPES_A_CHAIN), np.uint32)
+    words[:, 0] = _STRIPES_A_CHAIN << COUNT_BIT
     program_bytes = words.reshape(-1, 1).view(np.uint8)[:, :WORD_BYTES].ravel()
-    best = np.zeros((LANES, _CHAINS // _BLOCK), np.int32)
-    return table, program_bytes, _CHAINS, _BLOCK, best, np.empty(64 * LANES, np.int32)
+    return chains._replace(words=program_bytes, program_starts=np.arange(_CHAINS + 1) * words.shape[1])
+
+
+def _millions_a_second(workspace: Workspace, chains: Chains, count: int) -> float:
+    seconds = []
+    for _ in range(6):
+        start = time.process_time()
+        bound_blocks(workspace.table, chains, count, workspace.bounds[0])
+        seconds.append(time.process_time() - start)
+    return chains.program_starts[count] / np.median(seconds[1:]) / 1e6
 
 
 def main() -> None:
-    # Compiled afresh, since numba shows no assembly for code from its cache.
-    loop = numba.njit(error_model="numpy", _nrt=False)(best_in_blocks.py_func)
-    for table_mb in _TABLE_MB:
-        arguments, seconds = _arguments(table_mb), []
-        for _ in range(4):
-            start = time.process_time()
-            loop(*arguments)
-            seconds.append(time.process_time() - start)
-        print(
-            f"random stripes of a {table_mb:g} MB table: {_CHAINS * _ROWS_A_CHAIN / min(seconds) / 1e6:,.0f} M a second"
-        )
-    (assembly,), (code,) = loop.inspect_asm().values(), loop.inspect_llvm().values()
-    vector_steps = re.findall(r"\b(vpaddd|vpmovsxwd|vpmaxsd|saddw2?|smax)\s.*?([xyz]mm|\.4s)", assembly)
-    print("vector instructions:", ", ".join(sorted({" ".join(step) for step in vector_steps})) or "NONE")
-    print("x86 intrinsics in the LLVM code:", len(re.findall(r"llvm\.x86\.", code)))
+    space = space_for(HUMAN, Settings())
+    workspace, chains = Workspace(space), space.chain_index.lists[0].chains
+    workspace.table[:] = 1
+    print(f"{machine()}; million stripes a second")
+    print(f"the real programs: {_millions_a_second(workspace, chains, len(chains.forms) // 2):,.0f}")
+    for size_bytes in (len(workspace.table), _NEAREST_CACHE_BYTES):
+        rate = _millions_a_second(workspace, _random_programs(chains, size_bytes // LANES), _CHAINS)
+        print(f"random stripes of {size_bytes / 1e6:.3g} MB: {rate:,.0f}")
 
 
 if __name__ == "__main__":

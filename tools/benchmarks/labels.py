@@ -1,4 +1,4 @@
-"""What `-peptide:label` costs: whole searches of lysate spectra against the human proteome, on one thread."""
+"""What `-peptide:label` costs: whole searches of run-like lysate spectra against the human proteome, on one thread."""
 
 import argparse
 import tempfile
@@ -8,14 +8,12 @@ from statistics import median
 from tools.benchmarks.common import (
     DATA,
     LYSATE,
-    load_spectra,
     machine,
     measure_search,
     print_row,
-    repeated,
+    run_like,
     write_proteins,
 )
-from xl_plugin.simulate.files import write_mgf
 
 LABELS = ("", "15N", "K8R10")
 
@@ -28,7 +26,7 @@ def main() -> None:
     size = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         spectra, human, table = (Path(name, file) for file in ("spectra.mgf", "human.fasta", "matches.tsv"))
-        write_mgf(repeated(load_spectra(LYSATE / "spectra.mgf"), size.spectra), spectra)
+        run_like(LYSATE.name, size.spectra, spectra)
         write_proteins(human, [DATA / "human_no_linker" / "proteins.fasta.gz"], size.proteins)
         measure_search(spectra, [LYSATE / "proteins.fasta"], table)  # So that no timed run compiles.
         databases = [LYSATE / "proteins.fasta", human]
