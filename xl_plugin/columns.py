@@ -12,7 +12,9 @@ FEATURE_PREFIX = "feature_"
 """Further columns with this prefix are finite numbers for the learned model and the pin. Their set may change."""
 
 RUN_COUNT_PREFIX = "accepted_in_"
-"""The pair tables end with one such column for each run."""
+"""The pair tables have one such column for each run."""
+AREA_PREFIX, RATIO_PREFIX, MIXED_SHARE_PREFIX = "area_in_", "heavy_to_light_in_", "mixed_share_in_"
+"""With `-amounts` they end with these for each run: the second only with a label, the third only with one on chains."""
 
 LIST_SEPARATOR = ";"
 
@@ -35,6 +37,21 @@ def is_best_match(matches: "pd.DataFrame") -> "Bools":
 def _both(stem: str, dtype: str, description: str) -> tuple[Column, Column]:
     return Column(f"{stem}_a", dtype, description), Column(f"{stem}_b", dtype, "The same for the second chain.")
 
+
+AMOUNT_COLUMNS = (
+    Column(
+        "area", "float64", "With `-amounts`, the area of the match's MS1 peak over all charges, in intensity × seconds."
+    ),
+    Column(
+        "area_light", "float64", "The same for the molecule's light form, where the search has a light and a heavy."
+    ),
+    Column("area_mixed", "float64", "The same for its forms that are part light and part heavy, together."),
+    Column("area_heavy", "float64", "The same for its heavy form."),
+    Column("heavy_to_light", "float64", "`area_heavy` over `area_light`."),
+    Column("peak_start_seconds", "float64", "When the first of those peaks starts."),
+    Column("peak_end_seconds", "float64", "When the last of them ends."),
+)
+"""What was not measured or not found is missing, never 0."""
 
 MATCH_COLUMNS = (
     Column("run", "str", "The spectrum file's name without its ending."),
@@ -92,6 +109,7 @@ MATCH_COLUMNS = (
     Column("scorer_score", "float64", "The value that `-algorithm:scorer` gave."),
     Column("search_score", "float64", "`score` as the search gave it, before any learning."),
     Column("next_search_score", "float64", "The same for the next best peptides; empty where there are none."),
+    *AMOUNT_COLUMNS,
 )
 
 TABLE_COLUMNS = (*MATCH_COLUMNS, Column("proforma", "str", "The whole match in ProForma 2.0, with masses for names."))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from xl_plugin.chemistry.crosslinker import Crosslinker, LinkerEnd
 from xl_plugin.chemistry.masses import PROTON_DA, RESIDUES_DA, WATER_DA
-from xl_plugin.columns import MATCH_COLUMNS
+from xl_plugin.columns import AMOUNT_COLUMNS, MATCH_COLUMNS
 from xl_plugin.confidence.estimate import add_confidence
 from xl_plugin.database.protein import Protein
 from xl_plugin.results.outputs import write_outputs
@@ -91,6 +91,7 @@ def searched(rows, *, proteins=None, run="run", decoy_ratio=1.0, **settings):
             "next_search_score": np.nan if place % 2 else -place / 3, "linear_ions_a": 4, "linked_ions_a": 3,
             "feature_ions": place % 5 / 3,
         }  # fmt: skip
+        usual |= {column.name: np.nan for column in AMOUNT_COLUMNS}
         filled.append({column.name: _BLANKS[column.dtype] for column in columns} | usual | row)
     table = pd.DataFrame(filled) if filled else pd.DataFrame(columns=[column.name for column in columns])
     table = table.astype({column.name: column.dtype for column in columns})

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from xl_plugin.amounts.totals import pair_amounts
 from xl_plugin.columns import (
     LIST_SEPARATOR,
     PEPTIDE_PAIR_COLUMNS,
@@ -153,7 +154,10 @@ def _level(result: SearchResult, links: pd.DataFrame, leaders: Ints, columns: tu
     )
     order = np.lexsort((-pairs["score"].to_numpy(), q_values))
     table = pairs[[column.name for column in columns]].astype({column.name: column.dtype for column in columns})
-    table = pd.concat([table, pd.DataFrame(by_run)], axis=1).iloc[order].reset_index(drop=True)
+    # A pair can pass at its own level while none of its spectra does, so its best match always counts.
+    is_counted = is_accepted | (leaders == np.arange(len(links)))
+    amounts = pair_amounts(result, links.assign(pair=pair_of_link)[is_counted], len(pairs))
+    table = pd.concat([table, pd.DataFrame(by_run), amounts], axis=1).iloc[order].reset_index(drop=True)
     return Level(table, pd.Series(np.argsort(order)[pair_of_link], links.index))
 
 

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from xl_plugin.chemistry.crosslinker import Crosslinker, LinkerEnd
-from xl_plugin.columns import MATCH_COLUMNS, Column, feature_names
+from xl_plugin.columns import AMOUNT_COLUMNS, MATCH_COLUMNS, Column, feature_names
 from xl_plugin.confidence.classes import needs_two_copies
 from xl_plugin.confidence.null import least_errors_without_null
 from xl_plugin.database.protein import Protein
@@ -36,6 +36,7 @@ _LATER_COLUMNS: dict[str, Callable[[pd.DataFrame], Any]] = {
     "least_errors": least_errors_without_null,
     **dict.fromkeys(("label_a", "label_b"), lambda matches: pd.Series("", matches.index, dtype="str")),
     "contaminant": lambda matches: False,
+    **{column.name: lambda matches: np.nan for column in AMOUNT_COLUMNS},
 }
 """Columns that release 0.1.0 did not write, and how they follow from the others."""
 

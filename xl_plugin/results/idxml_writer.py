@@ -10,7 +10,7 @@ from xl_plugin.chemistry.crosslinker import C_TERM, N_TERM
 from xl_plugin.chemistry.enzymes import openms_enzyme
 from xl_plugin.chemistry.modifications import Modification
 from xl_plugin.chemistry.residues import recorded_modifications
-from xl_plugin.columns import LIST_SEPARATOR
+from xl_plugin.columns import AMOUNT_COLUMNS, LIST_SEPARATOR
 from xl_plugin.results import idxml_record
 from xl_plugin.results.cells import batches, records
 from xl_plugin.results.chains import evidences
@@ -142,7 +142,7 @@ def _identifications(result: SearchResult) -> Iterator[str]:
             yield (
                 f'<PeptideHit score="{match.score}" sequence="{sequence}" charge="{match.charge}" '
                 f'aa_before="{before}" aa_after="{after}" start="{starts}" end="{ends}" protein_refs="{ids}">\n'
-                f"{_scores(match, reference)}{_link(match)}"
+                f"{_scores(match, reference)}{_link(match)}{_amounts(match)}"
             )
             if match.peptide_b:
                 before, after, starts, ends, _ = placed(match.peptide_b, match.proteins_b, match.starts_b, ",")
@@ -182,6 +182,14 @@ def _scores(match: Any, reference: str) -> str:
     if match.rank == 1:
         text += f'<UserParam type="float" name="q-value" value="{match.q_value:.6g}"/>\n'
     return text
+
+
+def _amounts(match: Any) -> str:
+    """For OpenMS tools, such as TextExporter. Our own reader takes them from the packed row."""
+    if math.isnan(match.area):
+        return ""
+    values = {column.name: getattr(match, column.name) for column in AMOUNT_COLUMNS}
+    return "".join(_parameter(f"xl_plugin:{name}", value) for name, value in values.items() if not math.isnan(value))
 
 
 def _link(match: Any) -> str:

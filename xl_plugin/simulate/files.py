@@ -2,13 +2,16 @@
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from xl_plugin.amounts.scans import Scan
 from xl_plugin.database.protein import Protein
 from xl_plugin.spectra.spectrum import Spectrum
 
 _FASTA_WIDTH = 60
+_FIRST_SURVEY_NUMBER = 1_000_001
 _OPENMS_ACTIVATIONS = {"HCD": ["HCID"], "CID": ["CID"], "ETD": ["ETD"], "EThcD": ["ETD", "HCID"]}
 
 
@@ -33,23 +36,34 @@ def write_mgf(spectra: Iterable[Spectrum], path: Path) -> None:
             )
 
 
-def write_mzml(spectra: Iterable[Spectrum], path: Path) -> None:
+def write_mzml(spectra: Iterable[Spectrum], path: Path, surveys: Iterable[Scan] = ()) -> None:
+    """With MS1 scans in `surveys`, all are written in order of time."""
     import pyopenms
 
     # It moved into Precursor after pyOpenMS 3.3.
     methods = getattr(pyopenms.Precursor, "ActivationMethod", None) or pyopenms.ActivationMethod
     run = pyopenms.MSExperiment()
+
+    def new_scan(level: int, number: int, source: Scan | Spectrum) -> Any:
+        scan = pyopenms.MSSpectrum()
+        scan.setMSLevel(level)
+        scan.setType(pyopenms.SpectrumSettings.SpectrumType.CENTROID)
+        scan.setNativeID(f"scan={number}")
+        scan.setRT(source.rt_seconds)
+        scan.set_peaks((source.mz, source.intensity))
+        return scan
+
+    for number, survey in enumerate(surveys, _FIRST_SURVEY_NUMBER):
+        run.addSpectrum(new_scan(1, number, survey))
+    has_surveys = run.size() > 0
     for spectrum in spectra:
         precursor = pyopenms.Precursor()
         precursor.setMZ(spectrum.precursor_mz)
         precursor.setCharge(spectrum.charges[0])
         precursor.setActivationMethods({getattr(methods, name) for name in _OPENMS_ACTIVATIONS[spectrum.activation]})
-        scan = pyopenms.MSSpectrum()
-        scan.setMSLevel(2)
-        scan.setType(pyopenms.SpectrumSettings.SpectrumType.CENTROID)
-        scan.setNativeID(f"scan={spectrum.scan}")
-        scan.setRT(spectrum.rt_seconds)
+        scan = new_scan(2, spectrum.scan, spectrum)
         scan.setPrecursors([precursor])
-        scan.set_peaks((spectrum.mz, spectrum.intensity))
         run.addSpectrum(scan)
+    if has_surveys:
+        run.sortSpectra(False)
     pyopenms.MzMLFile().store(str(path), run)

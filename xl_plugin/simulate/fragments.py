@@ -14,7 +14,7 @@ from xl_plugin.simulate.sample import Analyte, SimulatedChain
 _CARBAMIDOMETHYL_DA = formula_mass_da("C2H3NO")
 _OXIDATION_DA = formula_mass_da("O")
 _SCAN_RANGE_MZ = (120.0, 2000.0)
-_DA_PER_HEAVY_ATOM = 1850.0
+DA_PER_HEAVY_ATOM = 1850.0
 _PEPTIDE_DA_PER_NUCLEON = 1.000495
 _DETECTION_LIMIT = 0.08
 _RESIDUE_MASSES_DA = np.array(list(RESIDUES_DA.values()))
@@ -140,7 +140,7 @@ class Spectrometer:
             return masses / charges + PROTON_DA, heights
 
         steps = np.arange(5)
-        envelopes = (masses[:, None] / _DA_PER_HEAVY_ATOM) ** steps / np.array([1, 1, 2, 6, 24])
+        envelopes = (masses[:, None] / DA_PER_HEAVY_ATOM) ** steps / np.array([1, 1, 2, 6, 24])
         envelopes *= (heights / envelopes.max(axis=1))[:, None] * random.lognormal(0, 0.15, envelopes.shape)
         mz = (masses[:, None] + steps * ISOTOPE_STEP_DA) / charges[:, None] + PROTON_DA
         above = envelopes > _DETECTION_LIMIT
