@@ -9,7 +9,8 @@ import pandas as pd
 
 from xl_plugin.chemistry.fragments import FIRST_STUB, SERIES
 from xl_plugin.chemistry.masses import AMMONIA_DA, ISOTOPE_STEP_DA, PROTON_DA, RESIDUES_DA, SERIES_SHIFT_DA, WATER_DA
-from xl_plugin.columns import LIST_SEPARATOR, MATCH_COLUMNS
+from xl_plugin.chemistry.residues import searched_labels
+from xl_plugin.columns import AREA_PREFIX, LIST_SEPARATOR, MATCH_COLUMNS, MIXED_SHARE_PREFIX, RATIO_PREFIX
 from xl_plugin.confidence.levels import Level, peptide_pairs, protein_pairs
 from xl_plugin.database.protein import Protein
 from xl_plugin.model.ions import VARIANT_NAMES
@@ -38,6 +39,9 @@ _FORMAT = {
     "seriesShiftsDa": SERIES_SHIFT_DA,
     "firstStub": FIRST_STUB,
     "variants": VARIANT_NAMES,
+    "areaPrefix": AREA_PREFIX,
+    "ratioPrefix": RATIO_PREFIX,
+    "mixedSharePrefix": MIXED_SHARE_PREFIX,
     "doubtfulPep": wording.DOUBTFUL_PEP,
     "zeroQNote": wording.ZERO_Q_NOTE,
 }
@@ -71,7 +75,7 @@ def page_contents(
         "proteins": [_protein(result.proteins[name]) for name in sorted(named)],
         "tables": {
             "matches": _columns(matches),
-            "peptides": _columns(peptide_pairs(result).table[["decoys", "fdr_class", "q_value"]]),
+            "peptides": _columns(peptide_pairs(result).table[["decoys", "fdr_class", "contaminant", "q_value"]]),
             "residues": _columns(residue_table),
             "proteins": _columns(proteins.table),
         },
@@ -99,8 +103,11 @@ def _columns(table: pd.DataFrame) -> dict[str, list[Any]]:
 
 
 def _search(result: SearchResult) -> dict[str, Any]:
+    labels_da = {label.residues: label.mass_da for label in searched_labels(result.settings)}
     return {
         "fdr": result.settings.fdr,
+        "label": result.settings.peptide_label,
+        "labelOfEachResidueDa": labels_da if labels_da.keys() - set("KR") else {},
         "isOurs": wording.is_our_search(result),
         "scoreName": result.score_name,
         "fragmentUnit": result.settings.fragment_mass_tolerance_unit,

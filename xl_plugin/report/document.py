@@ -13,9 +13,9 @@ from xl_plugin.report.packing import pack_text
 from xl_plugin.version import __version__
 
 _SCRIPTS = (
-    "dom", "data", "names", "download", "plots", "table", "tables", "overview", "spectrum_sequence", "spectrum_peaks",
-    "spectrum_figure", "spectrum", "network_graph", "network_layout", "network_figure", "network_circle", "network",
-    "contacts", "structure_model", "structure", "runs", "main",
+    "dom", "data", "names", "download", "plots", "table", "amounts", "tables", "overview", "spectrum_sequence",
+    "spectrum_peaks", "spectrum_figure", "spectrum", "network_graph", "network_layout", "network_figure",
+    "network_circle", "network", "contacts", "structure_model", "structure", "runs", "main",
 )  # fmt: skip
 """They share one scope, and each uses only those before it."""
 

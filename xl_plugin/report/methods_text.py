@@ -32,12 +32,21 @@ def methods_paragraph(result: SearchResult, links: Mapping[str, pd.DataFrame], s
         "residues.",
         f"Fixed modifications: {_listed(settings.modifications_fixed) or 'none'}.",
         f"Variable modifications: {_listed(settings.modifications_variable) or 'none'}.",
+        *(
+            [f"Each peptide was searched light and labelled ({settings.peptide_label})."]
+            if settings.peptide_label
+            else []
+        ),
         f"Mass tolerances were {settings.precursor_mass_tolerance:g} {settings.precursor_mass_tolerance_unit} for "
         f"precursors and {fragments}.",
         f"False discovery rates (FDR) were estimated with xl-plugin {__version__} by the target-decoy method, "
         "separately at each level and for links within and between proteins.",
         f"At {settings.fdr * 100:g}% FDR, the cross-links accepted were {counts}.",
     ]
+    if result.matches["area"].notna().any():
+        sentences.append(
+            "Amounts are the areas of MS1 elution peaks, over all isotopes and charges, and are not normalised."
+        )
     if structure:
         sentences.append(f"Cα–Cα distances were measured in {structure.path.name}, between the closest copies.")
     return " ".join(sentences)

@@ -7,7 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from xl_plugin.columns import LIST_SEPARATOR, RUN_COUNT_PREFIX, is_best_match
+from xl_plugin.columns import (
+    AREA_PREFIX,
+    LIST_SEPARATOR,
+    MIXED_SHARE_PREFIX,
+    RATIO_PREFIX,
+    RUN_COUNT_PREFIX,
+    is_best_match,
+)
 from xl_plugin.confidence.levels import peptide_pairs, protein_pairs, residue_pairs
 from xl_plugin.database.protein import Protein
 from xl_plugin.report import wording
@@ -24,6 +31,8 @@ class Field(NamedTuple):
     number_format: str = "General"
     meaning: str = ""
     """For the key on the first sheet, where the title does not say it all."""
+    is_optional: bool = False
+    """Left out of a sheet in which no row has it."""
 
 
 class Sheet(NamedTuple):
@@ -42,6 +51,8 @@ def _end(side: str) -> tuple[Field, ...]:
     )
 
 
+_AREA, _RATIO = "0.00E+00", "0.000"
+
 # fmt: off
 FIELDS = (
     *_end("a"),
@@ -49,7 +60,9 @@ FIELDS = (
     Field("type", "Type"),
     Field("fdr_class", "Class", meaning="The FDR is estimated for each: inter joins two proteins, intra lies within "
         "one or joins two of its copies, and self joins two copies of one peptide."),
-    Field("homo_oligomer", "Homo-oligomer", meaning="The peptides are the same or overlap, so two copies are linked."),
+    Field("homo_oligomer", "Homo-oligomer", meaning="The peptides are the same, overlap, or are light and heavy, so "
+        "two copies are linked."),
+    Field("contaminant", "Contaminant", meaning="A peptide is found only among the contaminants.", is_optional=True),
     Field("distance_angstrom", "Distance (Å)", "0.0", "Between the Cα atoms, in the closest copies of the chains."),
     Field("is_within_reach", "Within reach", meaning="Whether the distance is within the linker's usual limit."),
     Field("score", "Score", "0.00", "Higher is better. A pair scores as its best match."),
@@ -60,12 +73,22 @@ FIELDS = (
     Field("accepted_spectra", "Accepted spectra", meaning="Those among them that are accepted as spectrum matches."),
     Field("runs", "Runs", meaning="The runs that have an accepted spectrum. A column for each run counts its own."),
     Field(RUN_COUNT_PREFIX, "Spectra in "),
+    Field(AREA_PREFIX, "Area in ", _AREA, "The pair's MS1 peaks together, in all forms. Empty if none was found."),
+    Field(RATIO_PREFIX, "Heavy/light in ", _RATIO, "The median over the pair's MS1 peaks."),
+    Field(MIXED_SHARE_PREFIX, "Mixed in ", "0%", "The share of the area that has a light and a heavy peptide."),
+    Field("area", "Area", _AREA, "Of the match's MS1 peak, in intensity × seconds.", is_optional=True),
+    Field("area_light", "Light area", _AREA, is_optional=True),
+    Field("area_mixed", "Mixed area", _AREA, is_optional=True),
+    Field("area_heavy", "Heavy area", _AREA, is_optional=True),
+    Field("heavy_to_light", "Heavy/light", _RATIO, is_optional=True),
     Field("peptide_a", "Peptide A", meaning="For a residue pair, this and the spectrum are those of its best match."),
     Field("site_a", "Site A", meaning="The linked residue's number in the peptide."),
     Field("peptide_b", "Peptide B"),
     Field("site_b", "Site B"),
     Field("sequence_a", "Modified peptide A"),
     Field("sequence_b", "Modified peptide B"),
+    Field("label_a", "Label A", is_optional=True),
+    Field("label_b", "Label B", is_optional=True),
     Field("linker", "Linker"),
     Field("run", "Run"),
     Field("scan", "Scan"),
@@ -107,6 +130,7 @@ def _fields(table: pd.DataFrame) -> list[Field]:
         for field in FIELDS
         for column in table.columns
         if column == field.column or (field.column.endswith("_") and column.startswith(field.column))
+        if not field.is_optional or any(table[column].dropna())
     ]
 
 

@@ -27,9 +27,11 @@ const { format, search, structure } = report;
 const tables = Object.fromEntries(Object.entries(report.tables).map(([name, columns]) => [name, rowsOf(columns)]));
 
 /** What the controls in the header say. */
-const chosen = { fdr: search.fdr, decoys: false, names: "gene" };
+const chosen = { fdr: search.fdr, decoys: false, contaminants: false, names: "gene" };
 const passes = (row, fdr = chosen.fdr) => row.q_value <= fdr;
-const accepted = (rows, fdr = chosen.fdr) => rows.filter((row) => row.decoys === 0 && passes(row, fdr));
+const isHidden = (row) => row.contaminant && !chosen.contaminants;
+const accepted = (rows, fdr = chosen.fdr) =>
+  rows.filter((row) => row.decoys === 0 && passes(row, fdr) && !isHidden(row));
 const atFdr = () => (chosen.fdr < 1 ? `at ${percent(chosen.fdr)} FDR` : "at any FDR");
 const crossLinks = tables.matches.filter((match) => match.type === "cross-link");
 

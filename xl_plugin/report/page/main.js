@@ -57,11 +57,14 @@ function fillHeader() {
     choosing("fdr", ({ value }) => Number(value)),
     rates.map((fdr) => html("option", { value: fdr, selected: fdr === chosen.fdr }, fdr < 1 ? percent(fdr) : "any")),
   );
-  filled(
-    document.getElementById("decoys"),
-    choosing("decoys", ({ checked }) => checked),
-    [],
-  );
+  for (const name of ["decoys", "contaminants"]) {
+    filled(
+      document.getElementById(name),
+      choosing(name, ({ checked }) => checked),
+      [],
+    );
+  }
+  document.getElementById("contamination").hidden = !tables.matches.some((match) => match.contaminant);
   filled(
     document.getElementById("names"),
     choosing("names", ({ value }) => value),

@@ -37,17 +37,21 @@ const proteinPairName = (row) => `${groupName(row.proteins_a)} – ${groupName(r
 const linkName = (row) =>
   row.peptide_b || row.site_b ? `${endName(row, "a")} – ${endName(row, "b")}` : endName(row, "a");
 
-/** The one or two peptides of a match. Sites and modifications count from 1. */
+/** The one or two peptides of a match. Of all that is `placed`, its `modifications` are drawn. Places count from 1. */
 function chainsOf(match) {
   const sides = match.peptide_b ? ["a", "b"] : ["a"];
   return sides.map((side) => {
     const peptide = match[`peptide_${side}`];
-    const modifications = listed(match[`modifications_${side}`]).map((text) => {
+    const label = match[`label_${side}`];
+    const placed = listed(match[`modifications_${side}`]).map((text) => {
       const [place, name, massDa] = text.split("|");
       return { place: Math.min(Math.max(place, 1), peptide.length), name, massDa: Number(massDa) };
     });
     const sites = (match.peptide_b ? [match[`site_${side}`]] : [match.site_a, match.site_b]).filter(Boolean);
-    return { side, peptide, sites, modifications };
+    // A label on every residue is said once, or it would bury the other modifications.
+    const isSaidOnce = ({ place, massDa }) =>
+      label === "heavy" && Math.abs(search.labelOfEachResidueDa[peptide[place - 1]] - massDa) < 1e-4;
+    return { side, peptide, sites, label, placed, modifications: placed.filter((one) => !isSaidOnce(one)) };
   });
 }
 

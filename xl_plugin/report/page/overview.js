@@ -45,8 +45,8 @@ function countsCard() {
     "Accepted targets, by FDR",
     hint(
       "Each level and kind has an FDR of its own. Inter links join two proteins, intra links lie within one, " +
-        "and self links join two copies of a peptide. A homo-oligomer link joins peptides that are the same or " +
-        "overlap, so it needs two copies of the protein.",
+        "and self links join two copies of a peptide. A homo-oligomer link joins peptides that are the same, " +
+        "overlap, or are light and heavy, so it needs two copies of the protein.",
     ),
     html("div", { class: "columns counts" }, plainTable(headings("Spectra"), spectra, 1), LEVELS.slice(1).map(pairs)),
   );
@@ -62,7 +62,7 @@ function scorePlot() {
     histogram(
       name,
       colour,
-      crossLinks.filter((match) => match.decoys === count).map((match) => match.score),
+      crossLinks.filter((match) => match.decoys === count && !isHidden(match)).map((match) => match.score),
       width,
     ),
   );
@@ -158,9 +158,10 @@ function searchCard() {
 
 function overviewView() {
   const matches = accepted(tables.matches);
+  const notes = present([hiddenRemark(tables.matches, "accepted match", "accepted matches"), report.notes]);
   return [
     html("div", { class: "tiles" }, LEVELS.map(levelTile)),
-    report.notes.map((note) => html("p", { class: "note" }, note)),
+    notes.map((note) => html("p", { class: "note" }, note)),
     html(
       "div",
       { class: "columns wide" },

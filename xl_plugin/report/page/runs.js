@@ -40,7 +40,8 @@ function sightings() {
     if (own) own[places.get(match.run)]++;
   }
   const seenBy = new Map([...counts].map(([pair, own]) => [pair, range(own.length).filter((at) => own[at])]));
-  return { names, labels: shortNames(names), counts, seenBy };
+  const members = names.map((_, group) => search.runs.filter(({ name }) => places.get(name) === group));
+  return { names, labels: shortNames(names), members, counts, seenBy };
 }
 
 /** An UpSet plot: a column for each set of groups, as high as the pairs that those saw and no other. */
@@ -155,7 +156,13 @@ function sharingFigure({ labels, seenBy }, noun, width, height) {
   return figure(left + across * labels.length, 22 + down * labels.length, rows);
 }
 
-function sightingsTable({ names, counts, seenBy }, chosenSet) {
+function groupAmountColumn(amount, label, runs) {
+  const value = (pair) => joinedAmount(pair, amount, runs);
+  const cell = (pair) => value(pair) != null && amount.show(value(pair));
+  return { title: `${amount.title}, ${label}`, number: true, falling: true, value, cell };
+}
+
+function sightingsTable({ names, labels, members, counts, seenBy }, chosenSet) {
   const { table, naming } = RUN_LEVELS[runsState.level];
   const cell = (pair, group) =>
     html("span", { class: counts.get(pair)[group] > 0 && "seen", title: names[group] }, counts.get(pair)[group] || "·");
@@ -173,6 +180,11 @@ function sightingsTable({ names, counts, seenBy }, chosenSet) {
           names.map((_, group) => cell(pair, group)),
         ),
     },
+    ...(names.length <= MOST_UPSET_ROWS ? AMOUNTS : []).flatMap((amount) =>
+      members
+        .map((runs, group) => groupAmountColumn(amount, labels[group], runs))
+        .filter(({ value }) => tables[table.name].some((pair) => value(pair) != null)),
+    ),
     ...CONFIDENCE_COLUMNS,
   ];
   const pairs = [...seenBy.keys()].filter((pair) => !chosenSet || String(seenBy.get(pair)) === chosenSet);

@@ -117,6 +117,7 @@ function ionCard(match, chain, number, ions) {
     hint(groupTitle(match[`proteins_${chain.side}`]).replaceAll("\n", "; ")),
     facts([
       ["Bonds seen", `${bonds} of ${chain.peptide.length - 1}`],
+      chain.label && ["Label", chain.label === "heavy" ? `heavy (${search.label})` : chain.label],
       placed.length > 0 && ["Modifications", placed.join(", ")],
       otherSites.length > 0 && ["Other possible sites in the peptide", otherSites.join(", ")],
     ]),
@@ -143,6 +144,7 @@ function matchFacts(match) {
       `${signed(match.precursor_error_ppm, 1)} ppm${match.isotope_error ? `, isotope ${signed(match.isotope_error, 0)}` : ""}`,
     ],
     match.rt_seconds != null && ["Time", `${fixed(match.rt_seconds / 60, 1)} min`],
+    ...amountFacts(match),
     structure && pair?.decoys === 0 && ["Distance", DISTANCE_COLUMN.cell(pair)],
     pair && ["Residue pair", html("a", { href: toMatches(pair) }, counted(pair.spectra, "spectrum", "spectra"))],
   ]);

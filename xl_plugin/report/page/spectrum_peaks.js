@@ -15,11 +15,11 @@ const stubName = (massDa) => `[${massDa < -0.5 ? "−" : "+"}${Math.abs(Math.rou
 
 /** What an ion weighs beyond its residues. Its `cargo` does not say which end of the linker it holds. */
 function stubMassDa(ion, match) {
-  const { peptide, modifications } = chainsOf(match)[ion.chain];
+  const { peptide, placed } = chainsOf(match)[ion.chain];
   const holds = (place) => isWhole(ion) || place <= ion.bond === holdsNTerminus(ion);
   const plainDa =
-    sum([...peptide].filter((_, at) => holds(at + 1)).map((letter) => format.residuesDa[letter])) +
-    sum(modifications.filter(({ place }) => holds(place)).map(({ massDa }) => massDa)) +
+    sum([...peptide].filter((_, at) => holds(at + 1)).map((letter) => format.residuesDa[letter] ?? 0)) +
+    sum(placed.filter(({ place }) => holds(place)).map(({ massDa }) => massDa)) +
     (holdsNTerminus(ion) ? 0 : format.waterDa) +
     (format.seriesShiftsDa[seriesOf(ion)] ?? 0);
   return (ion.mz - format.protonDa) * ion.charge - plainDa - variantOf(ion).shiftDa;

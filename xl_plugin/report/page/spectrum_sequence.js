@@ -69,7 +69,7 @@ function sequenceDrawing(match, ions, width) {
   const xOf = (chain, place) => (width - letters * step) / 2 + (shifts[chain] + place + 0.5) * step;
   const yOf = (chain) => 42 + chain * ROW_HEIGHT;
   const size = Math.min(18, step * 0.95);
-  const rows = chains.map(({ peptide, sites, modifications }, chain) => {
+  const rows = chains.map(({ peptide, sites, label, modifications }, chain) => {
     const text = (place, content, attributes) =>
       svg(
         "text",
@@ -86,6 +86,7 @@ function sequenceDrawing(match, ions, width) {
     for (const { place, massDa } of modifications) shiftsDa.set(place, (shiftsDa.get(place) ?? 0) + massDa);
     return [
       text(0, CHAIN_LETTERS[chain], { fill: CHAIN_COLOURS[chain], "font-weight": "bold" }),
+      label && text(0, label, { y: yOf(chain) + 20, "font-size": 10, fill: CHAIN_COLOURS[chain] }),
       sites.map((site) =>
         svg("rect", {
           x: xOf(chain, site) - step * 0.4,

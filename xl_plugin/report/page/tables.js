@@ -30,8 +30,14 @@ const KIND_COLUMN = {
   cell: (row) => [
     tag(row.fdr_class),
     row.homo_oligomer && [" ", tag(HOMO_OLIGOMER)],
+    row.contaminant && [" ", tag("contaminant")],
     row.decoys > 0 && [" ", tag("decoy")],
   ],
+};
+const LABEL_COLUMN = {
+  title: "Label",
+  value: (match) => `${match.label_a} ${match.label_b}`,
+  cell: (match) => lines(chainsOf(match).map(({ label }) => label || "–")),
 };
 const CONFIDENCE_COLUMNS = [
   numberColumn("Score", "score", (score) => fixed(score, 2), true),
@@ -87,6 +93,7 @@ const PROTEIN_PAIRS = {
       (pair) => pair.spectra,
       (pair) => `#matches?proteins=${pair.id}`,
     ),
+    ...amountColumns(tables.proteins),
     ...CONFIDENCE_COLUMNS,
   ],
 };
@@ -106,6 +113,7 @@ const RESIDUE_PAIRS = {
     KIND_COLUMN,
     ...(structure ? [DISTANCE_COLUMN] : []),
     linkColumn("Spectra", (pair) => pair.spectra, toMatches),
+    ...amountColumns(tables.residues),
     numberColumn("Site certainty", "site_probability", certainty, true),
     ...CONFIDENCE_COLUMNS,
   ],
@@ -144,18 +152,26 @@ const MATCHES = {
         ),
     },
     KIND_COLUMN,
+    ...(tables.matches.some((match) => match.label_a || match.label_b) ? [LABEL_COLUMN] : []),
+    ...(search.linkers.length > 1 ? [{ title: "Linker", value: (match) => match.linker }] : []),
+    ...amountColumns(tables.matches),
     numberColumn("Charge", "charge", (charge) => `${charge}+`),
     numberColumn("Error, ppm", "precursor_error_ppm", (error) => signed(error, 1)),
     ...CONFIDENCE_COLUMNS,
   ],
 };
 
-const listable = (rows) => rows.filter((row) => passes(row) && (chosen.decoys || row.decoys === 0));
+const listable = (rows) => rows.filter((row) => passes(row) && !isHidden(row) && (chosen.decoys || row.decoys === 0));
+
+function hiddenRemark(rows, ...nouns) {
+  const { length } = rows.filter((row) => isHidden(row) && row.decoys === 0 && passes(row));
+  return length > 0 && `Hidden as contaminants: ${counted(length, ...nouns)}. Tick Contaminants to see them.`;
+}
 
 function wholeTable(title, level, advice, firstKind) {
   return card(
     `${title} ${atFdr()}`,
-    hint(advice),
+    hint(advice, " ", hiddenRemark(tables[level.name], ...level.nouns)),
     dataTable(level, listable(tables[level.name]), level.name, firstKind),
   );
 }
