@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from tests.amounts.experiments import AREA, D12_DA, write_run
 from tests.searches import clear_design, ideal_spectrum, ladder_da, peptide_da
 from tests.test_docs import ROOT, run_page
 from xl_plugin.chemistry.masses import ELEMENTS_DA
@@ -80,20 +81,30 @@ def test_antibody_disulfides():
 
 def test_a_15n_mixture():
     simulation = simulate(replace(LINKS, label="15N"), PROTEINS)
-    write_mgf(simulation.spectra, Path("mixture.mgf"))
+    pairs = true_pairs(simulation)
+    between_copies = set(pairs[simulation.truth["label_a"] != simulation.truth["label_b"]])
+    write_run(Path("mixture.mzML"), simulation, label="15N", mixed=pairs.map(between_copies.__contains__))
     follow("A 15N mixture")
     truth, links = simulation.truth, by_pair(table("links.tsv"))
     needs_two = (truth["label_a"] != truth["label_b"]) & (truth["fdr_class"] == "intra")
-    assert table("matches.tsv")["homo_oligomer"].tolist() == needs_two.tolist()
+    assert table("matches.tsv").sort_values("scan")["homo_oligomer"].tolist() == needs_two.tolist()
     assert set(links.index[links["homo_oligomer"]]) == set(true_pairs(simulation)[needs_two]) != set()
+    shares = pd.to_numeric(links["mixed_share_in_mixture"])
+    assert set(shares.dropna().index) == between_copies < set(links.index)
+    assert shares.dropna().between(0.45, 0.55).all()
+    assert links["heavy_to_light_in_mixture"].between(0.8, 1.25).all()
 
 
 def test_a_light_and_a_heavy_linker():
     names = ("DSS", "DSS-d12")
     light, heavy = (simulate(replace(LINKS, linker=registry().crosslinkers[name]), PROTEINS) for name in names)
-    write_mgf([*light.spectra, *(replace(one, scan=one.scan + 100) for one in heavy.spectra)], Path("run.mgf"))
+    later = [replace(one, scan=one.scan + 100) for one in heavy.spectra]
+    both = replace(light, spectra=(*light.spectra, *later), truth=pd.concat([light.truth, heavy.truth]))
+    write_run(Path("run.mzML"), both, linker_shift_da=D12_DA, heavy_to_light=3)
     follow("A light and a heavy linker")
-    assert table("matches.tsv")["linker"].tolist() == [name for name in names for _ in light.spectra]
+    linkers = table("matches.tsv").sort_values("scan")["linker"]
+    assert linkers.tolist() == [name for name in names for _ in light.spectra]
+    assert table("links.tsv")["heavy_to_light_in_run"].between(2.5, 3.6).all()
     assert by_pair(table("links.tsv"))["spectra"].to_dict() == (2 * true_pairs(light).value_counts()).to_dict()
 
 
@@ -102,7 +113,7 @@ def test_replicates():
     write_fasta(PROTEINS[:2], Path("proteins.fasta"))
     write_fasta(PROTEINS[2:], Path("contaminants.fasta"))
     for run in range(3):
-        write_mgf(simulation.spectra[run::3], Path(f"rep{run + 1}.mgf"))
+        write_run(Path(f"rep{run + 1}.mzML"), simulation, slice(run, None, 3), scale=run + 1)
     follow("Replicates")
     pairs, links = true_pairs(simulation), by_pair(table("links.tsv"))
     counts = [pairs[run::3].value_counts().to_dict() for run in range(3)]
@@ -111,3 +122,8 @@ def test_replicates():
     repeated = {pair for pair in pairs if sum(pair in one for one in counts) >= 2}
     clean = {pair for pair in repeated if PROTEINS[2].accession not in dict(pair)}
     assert set() < set(by_pair(table("repeated.tsv")).index) == clean < repeated
+    assert links["area_in_rep2"].astype(bool).tolist() == (links["accepted_in_rep2"] > 0).tolist()
+    assert (table("repeated.tsv")["variation"] > 0).all()
+    assert links[["area_in_rep1", "area_in_rep3"]].apply(pd.to_numeric).min().tolist() == pytest.approx(
+        [AREA, 3 * AREA], 0.1
+    )
