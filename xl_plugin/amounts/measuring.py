@@ -53,8 +53,9 @@ def with_amounts(result: SearchResult) -> SearchResult:
                 measured |= _run_amounts(wanted[wanted["run"] == run.name], run, result)
             except XLPluginError as fault:
                 warnings.append(f"No amounts were measured in {run.name}. {fault}")
-    table = pd.DataFrame(list(measured.values()), list(measured), [column.name for column in AMOUNT_COLUMNS], float)
-    return replace(result, matches=matches.join(table), warnings=tuple(warnings))
+    names = [column.name for column in AMOUNT_COLUMNS]
+    table = pd.DataFrame(list(measured.values()), list(measured), names, float).reindex(matches.index)
+    return replace(result, matches=matches.assign(**{name: table[name] for name in names}), warnings=tuple(warnings))
 
 
 def _run_amounts(matches: pd.DataFrame, run: RunRecord, result: SearchResult) -> dict[int, Amounts]:
