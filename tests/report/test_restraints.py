@@ -105,7 +105,7 @@ def test_more_proteins_than_letters_keep_those_that_are_linked_to_others():
     sequences = [one.sequence for one in proteins.values()][:30]
     rows = [match(one[:8], 2, one[10:18], 2, proteins=proteins) for one in sequences]
     rows.append(match(sequences[28][:8], 2, sequences[29][:8], 2, proteins=proteins))
-    found = ends(finished(rows, proteins=proteins), "alphalink2")
+    found = ends(finished(rows, proteins=proteins, fdr=1.0), "alphalink2")
     assert len(found) == 27 and ("Y", 2, "Z", 2) in found
 
 

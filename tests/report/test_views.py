@@ -71,8 +71,10 @@ def test_a_gene_finds_its_rows_and_homo_oligomers_are_marked(small, browse):
     assert "K7" in row and "homo-oligomer" in row and ONE_COPY in row
 
 
-def test_a_q_value_of_0_beside_a_large_chance_of_error_is_explained(small, example, browse):
-    assert ZERO_Q_NOTE in shown(browse, small, "spectrum?match=0").inner_text("main")
+def test_a_q_value_of_0_beside_a_large_chance_of_error_is_explained(example, browse, tmp_path):
+    result = finished([match("GGKLMVDER", 3, "DEKTAYR", 3)])
+    doubtful = page_of(replace(result, matches=result.matches.assign(q_value=0.0, pep=0.2)), tmp_path)
+    assert ZERO_Q_NOTE in shown(browse, doubtful, "spectrum?match=0").inner_text("main")
     surest = example.result.matches["pep"].idxmin()
     assert ZERO_Q_NOTE not in shown(browse, example.html, f"spectrum?match={surest}").inner_text("main")
 
@@ -219,7 +221,11 @@ def test_the_runs_overlap_alone_and_as_replicates(small, browse):
 def test_many_runs_are_compared_two_by_two(browse, tmp_path):
     rows = [match("GGKLMVDER", 3, "DEKTAYR", 3, run=f"run{at}") for at in range(14)]
     rows += [match("VNKEFTGR", 3, "DEKTAYR", 3, run="run0")]
-    titles = shown(browse, page_of(finished(rows), tmp_path), "runs").locator(".runs-figure title").all_text_contents()
+    titles = (
+        shown(browse, page_of(finished(rows, fdr=1.0), tmp_path), "runs")
+        .locator(".runs-figure title")
+        .all_text_contents()
+    )
     assert len(titles) == 14 * 14 and "run13 saw 1 of the 2 residue pairs of run0" in titles
 
 

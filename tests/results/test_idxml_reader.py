@@ -24,7 +24,8 @@ def test_a_search_comes_back_whole(name, tmp_path):
     path = written(result, "out_idXML", tmp_path / "r.idXML")
     (read,) = read_idxml(path)
     pd.testing.assert_frame_equal(read.matches, result.matches, check_exact=True)
-    assert vars(read) | {"matches": None} == vars(result) | {"matches": None}
+    pd.testing.assert_frame_equal(read.null, result.null, check_exact=True)
+    assert vars(read) | {"matches": None, "null": None} == vars(result) | {"matches": None, "null": None}
     again = written(merge_results([path]), "out_tsv", tmp_path / "again.tsv")
     assert again.read_bytes() == written(result, "out_tsv", tmp_path / "r.tsv").read_bytes()
 
