@@ -50,6 +50,8 @@ class Settings:
     fdr: float = _setting("fdr", float, 0.01,
         "The error rate that you will accept. Summaries and warnings refer to it; tables keep every match.",
         minimum=0, maximum=1)
+    amounts: bool = _setting("amounts", bool, False,
+        "Measure each match's peak area in the MS1 scans, and heavy-to-light ratios where there is a label.")
 
     precursor_mass_tolerance: float = _setting("precursor:mass_tolerance", float, 10.0,
         "Largest error of a precursor mass, to either side.", minimum=1e-6)

@@ -6,6 +6,7 @@ from contextlib import closing, nullcontext
 from dataclasses import replace
 from functools import partial
 
+from xl_plugin.amounts.measuring import with_amounts
 from xl_plugin.candidates.method import Method, choose_method
 from xl_plugin.columns import LIST_SEPARATOR
 from xl_plugin.compiled.arrays import Columns
@@ -74,7 +75,7 @@ def run_search(
             parts = dict(dispatcher.search({run: run.spectra for run in runs}, for_calibration=False))
     by_run = {run.name: parts[run] for run in runs if parts.get(run)}
     fasta_paths = (*database_paths, *decoy_database_paths, *contaminant_paths)
-    result = add_confidence(_result(by_run, method, database, runs, fasta_paths, notes))
+    result = add_confidence(with_amounts(_result(by_run, method, database, runs, fasta_paths, notes)))
     return replace(result, warnings=(*result.warnings, *contradictions(result)))
 
 
