@@ -129,12 +129,12 @@ def _count_ions(peaks: Peaks, listed: IonList, candidate: np.record, number: int
 
 
 @small
-def _count_unshared(listed: IonList, sites: Sites, claims: Claims) -> int:
+def _count_unshared(listed: IonList, sites: Sites, claims: Claims, counts_all: bool) -> int:
     count = 0
     for place in range(listed.size[0]):
         ion = listed.ions[place]
         if ion.bond and ion.variant < FIRST_LOSS and belongs(ion, sites[0], sites[1]):
-            count += claims.others[ion.peak] != claims.other_stamp
+            count += counts_all or claims.others[ion.peak] != claims.other_stamp
     return count
 
 
@@ -151,7 +151,9 @@ def _share_peaks(observation: Observation, candidate: np.record, lists: _Lists, 
             claim_internal_ions(observation, room.prefixes_da[number, :length], sites[0], room.claims[number], stamp)
         claims = Claims(room.claims[2], fresh_stamp(room), room.claims[1 - number], stamp)
         added = chain_evidence(lists[number], length, sites, claims, observation.model.tuning)[0]
-        candidate.unshared_ions[number] = _count_unshared(lists[number], sites, claims)
+        candidate.unshared_ions[number] = _count_unshared(
+            lists[number], sites, claims, length <= observation.model.tuning.tiny_chain
+        )
         # A second copy lacks the same ions as the first, which must not count twice.
         candidate.added_evidence[number] = max(added, 0.0) if candidate.is_own_copy else added
     candidate.evidence = candidate.own_evidence[stronger] + candidate.added_evidence[1 - stronger]
