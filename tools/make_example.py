@@ -4,27 +4,8 @@
 import argparse
 from pathlib import Path
 
-from xl_plugin.simulate import Design, Instrument, simulate
-
-EXAMPLE = Design(
-    spectra=320,
-    proteins=10,
-    protein_length=320,
-    shares={
-        "intra": 42,
-        "inter": 30,
-        "self": 2,
-        "linear": 6,
-        "mono-link": 6,
-        "loop-link": 3,
-        "half-right": 4,
-        "unexplainable": 7,
-    },
-    spectra_per_link=1.6,
-    links_per_protein_pair=5,
-    quality=(0.5, 1.0),
-    instrument=Instrument(noise_peaks=25, precursor_offset_ppm=1.2, fragment_offset_ppm=2.0),
-)
+from xl_plugin.api.example import EXAMPLE
+from xl_plugin.simulate import simulate
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

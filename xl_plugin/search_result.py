@@ -38,17 +38,19 @@ class RunRecord:
 @dataclass(frozen=True, eq=False)
 class SearchResult:
     matches: pd.DataFrame
-    """The columns of `columns.MATCH_COLUMNS` and the features, sorted by run, index and rank."""
+    """Each spectrum's best match and any of lower `rank`, with the `feature_` columns, by run, index and rank."""
     settings: Settings
-    """With the decoy tag that the database really has."""
+    """With the decoy tag that the database really has, and with what `algorithm_rank_by` auto came to."""
     linkers: tuple[Crosslinker, ...]
+    """As they were searched."""
     runs: tuple[RunRecord, ...]
     proteins: Mapping[str, Protein]
-    """The proteins that the matches name, by accession."""
+    """The proteins that the matches name, by accession. Each has a `description` and a `sequence`."""
     database_paths: tuple[str, ...]
     decoy_ratio: float
     score_name: str = ""
     """Where `score` came from, in words."""
     warnings: tuple[str, ...] = ()
+    """What the user should know about this search."""
     null: pd.DataFrame = field(default_factory=empty_null)
     """The columns of `null_table.NULL_COLUMNS` and the features."""

@@ -131,9 +131,11 @@ class Settings:
 
     algorithm_scorer: str = _setting("algorithm:scorer", str, "likelihood", "An additive scorer or a pair scorer.")
     algorithm_matcher: str = _setting("algorithm:matcher", str, "deque", "How the best pairs are found.")
-    algorithm_rank_by: str = _setting("algorithm:rank_by", str, "model",
-        "What the FDR ranks by: the odds that every chain is right, the scorer's own value, or -log10 E.",
-        choices=("model", "score", "evalue"))
+    algorithm_rank_by: str = _setting("algorithm:rank_by", str, "auto",
+        "What the FDR ranks by: the odds that every chain is right, the scorer's own value, or -log10 E. auto is "
+        "model for the scorer likelihood, and score for any other.", choices=("auto", "model", "score", "evalue"))
+    algorithm_features: tuple[str, ...] = _setting("algorithm:features", str, (),
+        "Further features for the learned model and the pin, by name.", many=True)
     algorithm_link_types: tuple[str, ...] = _advanced("algorithm:link_types", str, LINK_TYPES[:4],
         "What competes for each spectrum. non-covalent is two peptides that flew together with no link.",
         many=True, choices=LINK_TYPES)

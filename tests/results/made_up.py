@@ -99,6 +99,8 @@ def searched(rows, *, proteins=None, run="run", decoy_ratio=1.0, **settings):
         RunRecord(name, f"/data/{name}.mzML", len(rows) + 2, {"too few peaks": 1}, {"offset_ppm": [0.1, -2.0]})
         for name in dict.fromkeys(table["run"].tolist() or [run])
     )
+    # A search resolves auto.
+    settings = {"algorithm_rank_by": "model"} | settings
     return SearchResult(
         table, Settings(**settings), (DSS,), runs, proteins or database(), ("/data/proteins.fasta",), decoy_ratio
     )

@@ -4,7 +4,7 @@ import hashlib
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from xl_plugin.database.protein import Protein
 from xl_plugin.errors import IncompatibleInputError, InputCorruptError, InputEmptyError
@@ -18,6 +18,18 @@ _LAYOUT = re.compile(r"[\s\d.\-\u200b]+")
 _NOT_A_RESIDUE = re.compile(r"[^A-Za-z*]")
 
 
+@dataclass(frozen=True, eq=False)
+class HeldProteins:
+    """Proteins in memory, each a FASTA header and a sequence. It stands in for a path."""
+
+    entries: Sequence[tuple[str, str]]
+
+    def __fspath__(self) -> str:
+        return "proteins in memory"
+
+    __str__ = __fspath__
+
+
 def safe_accession(name: str) -> str:
     """Tables and idXML join accessions with semicolons and commas, so no accession may hold one."""
     return name.replace(";", "_").replace(",", "_")
@@ -28,14 +40,14 @@ def read_fasta(paths: Sequence[StrPath], notes: list[str]) -> list[Protein]:
     places: dict[tuple[str, str], tuple[Protein, str]] = {}
     for path in paths:
         entries, empty, repeated = 0, [], []
-        for line, protein in _entries(path, notes):
+        for place, protein in _held_entries(path) if isinstance(path, HeldProteins) else _entries(path, notes):
             entries += 1
             if not protein.sequence:
                 empty.append(protein.accession)
             elif (protein.accession, protein.sequence) in places:
                 repeated.append(protein.accession)
             else:
-                places[protein.accession, protein.sequence] = protein, f"{path}, line {line}"
+                places[protein.accession, protein.sequence] = protein, place
         if entries == len(empty):
             raise InputEmptyError(f"{path} holds no protein. Give a FASTA file with at least one sequence.")
         for accessions, reason in ((empty, "without a sequence"), (repeated, "that were read before")):
@@ -44,7 +56,13 @@ def read_fasta(paths: Sequence[StrPath], notes: list[str]) -> list[Protein]:
     return _named_apart(dict(places.values()), notes)
 
 
-def _entries(path: StrPath, notes: list[str]) -> Iterator[tuple[int, Protein]]:
+def _held_entries(held: HeldProteins) -> Iterator[tuple[str, Protein]]:
+    for number, (header, sequence) in enumerate(held.entries, 1):
+        place = f"{held}, entry {number}"
+        yield place, _protein(header.removeprefix(">"), sequence, place)
+
+
+def _entries(path: StrPath, notes: list[str]) -> Iterator[tuple[str, Protein]]:
     records = read_records(path, _ENTRY_START)
     if preamble := _COMMENT.sub("", next(records)[1]).strip():
         raise InputCorruptError(
@@ -59,6 +77,7 @@ def _entries(path: StrPath, notes: list[str]) -> Iterator[tuple[int, Protein]]:
                 f"{path} is longer than the limit of {limits.MAX_FASTA_CHARACTERS:,} characters. "
                 "Keep only the organisms in the sample."
             )
+        place = f"{path}, line {line}"
         header, _, body = record.lstrip()[1:].partition("\n")
         if ">" in body:
             # Joining files that lack a last line end leaves a header at the end of a sequence line.
@@ -66,12 +85,12 @@ def _entries(path: StrPath, notes: list[str]) -> Iterator[tuple[int, Protein]]:
         else:
             joined = []
         for name, letters in [(header, body), *zip(joined[::2], joined[1::2], strict=True)]:
-            protein, count = _protein(name, letters, path, line), count + 1
-            if stray := _stray_line(name, letters, path, line):
+            protein, count = _protein(name, letters, place), count + 1
+            if stray := _stray_line(name, letters, place):
                 strays.append(f"{excerpt(stray)} in {protein.accession} (line {line})")
             if is_nucleic_acid(protein.sequence):
                 nucleic_acids.append(protein.accession)
-            yield line, protein
+            yield place, protein
     if len(nucleic_acids) > count / 2:
         raise InputCorruptError(f"{path} holds DNA or RNA, as in {nucleic_acids[0]}. Translate it into protein.")
     if nucleic_acids:
@@ -83,38 +102,38 @@ def _entries(path: StrPath, notes: list[str]) -> Iterator[tuple[int, Protein]]:
         )
 
 
-def _stray_line(header: str, body: str, path: StrPath, line: int) -> str:
+def _stray_line(header: str, body: str, place: str) -> str:
     """A line that may not be sequence. One that cannot be is refused."""
     lines = (_COMMENT.sub("", body) if ";" in body or "#" in body else body).strip().split("\n")
     stray = stray_line(lines)
     if stray and (prose := prose_line(lines)):
         raise InputCorruptError(
-            f"{path}, line {line}: the sequence of {excerpt(header)} has the line {excerpt(prose)}, which is text. "
+            f"{place}: the sequence of {excerpt(header)} has the line {excerpt(prose)}, which is text. "
             "Remove it, or if it belongs to the header, put that on one line."
         )
     return stray
 
 
-def _protein(header: str, body: str, path: StrPath, line: int) -> Protein:
+def _protein(header: str, body: str, place: str) -> Protein:
     sequence = body.replace("\n", "")
     if not (sequence.isascii() and sequence.encode().isalpha()):
         sequence = _LAYOUT.sub("", _COMMENT.sub("", body))
         if stray := _NOT_A_RESIDUE.search(sequence):
             raise InputCorruptError(
-                f"{path}, line {line}: the sequence of {excerpt(header)} holds {stray[0]!r}, which is not a residue. "
+                f"{place}: the sequence of {excerpt(header)} holds {stray[0]!r}, which is not a residue. "
                 "Remove it; modifications belong in the settings."
             )
         # A stop inside a sequence becomes X: no peptide spans it, and later residues keep their numbers.
         sequence = sequence.rstrip("*").replace("*", "X")
     if len(sequence) > limits.MAX_PROTEIN_RESIDUES:
         raise InputCorruptError(
-            f"{path}, line {line}: {excerpt(header)} is longer than the limit of "
+            f"{place}: {excerpt(header)} is longer than the limit of "
             f"{limits.MAX_PROTEIN_RESIDUES:,} residues. Check that the file holds proteins, not a genome."
         )
     sequence = sequence.upper()
     if is_three_letter_code(sequence):
         raise InputCorruptError(
-            f"{path}, line {line}: {excerpt(header)} is in three-letter code. Write one letter for each residue."
+            f"{place}: {excerpt(header)} is in three-letter code. Write one letter for each residue."
         )
     words = printable(header).split() or ["unnamed_" + hashlib.sha256(sequence.encode()).hexdigest()[:10]]
     return Protein(safe_accession(words[0]), " ".join(words[1:]), sequence)

@@ -26,6 +26,7 @@ from xl_plugin.spectra.precursors import searched_charges
 from xl_plugin.spectra.prepare import ion_series
 from xl_plugin.spectra.readers import read_spectra
 from xl_plugin.spectra.readers.apart import read_spectra_apart
+from xl_plugin.spectra.readers.experiment import HeldSpectra
 from xl_plugin.spectra.readers.files import run_names, spectrum_format
 from xl_plugin.spectra.spectrum import Spectrum
 from xl_plugin.spectra.store import SpectrumStore, Stored
@@ -36,13 +37,13 @@ _RECALIBRATION_SPECTRA = 1000
 _LEAST_BYTES_APART = 20_000_000
 """A smaller file is read in less time than a process takes to start."""
 
-_Read = Callable[[str, Callable[[Spectrum], object], Counter[str]], None]
+_Read = Callable[[StrPath, Callable[[Spectrum], object], Counter[str]], None]
 
 
 @dataclass(eq=False)
 class Run:
     name: str
-    path: str
+    path: StrPath
     spectra: list[Stored] = field(default_factory=list)
     """Those to search, in order of precursor mass."""
     skipped: Counter[str] = field(default_factory=Counter)
@@ -55,7 +56,7 @@ class Run:
     def record(self, false_masses: int) -> RunRecord:
         counts = len(self.spectra), dict(self.skipped)
         searched = self.format, "".join(sorted(self.ion_series)), software()["xl-plugin"]
-        return RunRecord(self.name, self.path, *counts, self.calibration.as_lists(), false_masses, *searched)
+        return RunRecord(self.name, str(self.path), *counts, self.calibration.as_lists(), false_masses, *searched)
 
 
 def read_runs(
@@ -67,7 +68,7 @@ def read_runs(
     threads: int = 1,
 ) -> list[Run]:
     """A run for each path, with its linear search. A fault names every bad file, so that all are mended in one go."""
-    runs = [Run(name, str(path)) for name, path in zip(run_names(paths), paths, strict=True)]
+    runs = [Run(name, path) for name, path in zip(run_names(paths), paths, strict=True)]
     own_notes: list[list[str]] = [[] for _ in runs]
     jobs = [partial(_read_run, *own, settings, store) for own in zip(runs, linear_ids, own_notes, strict=True)]
     if threads > 1 and sum(_is_large(run.path) for run in runs) > 1:
@@ -84,7 +85,9 @@ def read_runs(
     return runs
 
 
-def _is_large(path: str) -> bool:
+def _is_large(path: StrPath) -> bool:
+    if isinstance(path, HeldSpectra):
+        return False
     with suppress(OSError):
         return Path(path).is_dir() or Path(path).stat().st_size >= _LEAST_BYTES_APART
     return False
@@ -93,7 +96,7 @@ def _is_large(path: str) -> bool:
 def _side_by_side(jobs: Sequence[Callable[[_Read], XLPluginError | None]], threads: int) -> list[XLPluginError | None]:
     stopped = threading.Event()
 
-    def read(path: str, on_spectrum: Callable[[Spectrum], object], skipped: Counter[str]) -> None:
+    def read(path: StrPath, on_spectrum: Callable[[Spectrum], object], skipped: Counter[str]) -> None:
         def unless_stopped(spectrum: Spectrum) -> None:
             if stopped.is_set():
                 raise InterruptedError
@@ -154,7 +157,8 @@ def _fill(run: Run, ids: RunIds, notes: list[str], settings: Settings, store: Sp
 
     stages.info("Reading %s.", path)
     read(path, keep, run.skipped)
-    run.format = spectrum_format(path)
+    # For an experiment in memory, the exports go by the file that it came from.
+    run.format = "" if isinstance(path, HeldSpectra) else spectrum_format(path)
     run.ion_series = {letter for activation in activations for letter in ion_series(activation, settings)}
     run.spectra.sort()
     run.digest = digest.hexdigest()

@@ -27,6 +27,7 @@ from xl_plugin.errors import MissingParameterError, SettingsError
 from xl_plugin.files.text import StrPath
 from xl_plugin.linear_ids.runs import narrow_database, read_linear_ids
 from xl_plugin.model.calibrate import learn_calibration, sample_size
+from xl_plugin.model.plugin_features import with_final_features
 from xl_plugin.model.tuning import TUNING
 from xl_plugin.search_result import SearchResult
 from xl_plugin.settings import CLUSTER_WAIT, Settings
@@ -59,6 +60,7 @@ def run_search(
     connection = connected(scheduler, wait_seconds) if scheduler else nullcontext()
     with connection as cluster, closing(SpectrumStore()) as store, announce_compiling():
         method = choose_method(settings)
+        notes += _unused_features(method.settings)
         database = load_database(database_paths, settings, notes, decoy_database_paths, contaminant_paths)
         linear_ids = read_linear_ids(linear_id_paths, spectra_paths, settings, notes)
         runs = read_runs(spectra_paths, linear_ids, settings, store, notes, threads)
@@ -73,7 +75,7 @@ def run_search(
             for run, measured in dispatcher.search(samples, for_calibration=True):
                 run.calibration = learn_calibration(run.calibration, settings, measured)
             parts = dict(dispatcher.search({run: run.spectra for run in runs}, for_calibration=False))
-    by_run = {run.name: parts[run] for run in runs if parts.get(run)}
+    by_run = {run.name: with_final_features(method, parts[run]) for run in runs if parts.get(run)}
     fasta_paths = (*database_paths, *decoy_database_paths, *contaminant_paths)
     result = add_confidence(with_amounts(_result(by_run, method, database, runs, fasta_paths, notes)))
     return replace(result, warnings=(*result.warnings, *contradictions(result)))
@@ -83,6 +85,15 @@ def _thread_count(threads: int) -> int:
     if threads < 0:
         raise SettingsError(f"-threads cannot be {threads}. Give 1 or more, or 0 for all cores.")
     return threads or usable_cores()
+
+
+def _unused_features(settings: Settings) -> list[str]:
+    if not settings.algorithm_features or settings.algorithm_rank_by == "model":
+        return []
+    return [
+        f"The features {', '.join(settings.algorithm_features)} go to the pin alone, since matches are ranked by "
+        f"{settings.algorithm_rank_by}. Add -algorithm:rank_by model to learn from them."
+    ]
 
 
 def _calibration_sample(run: Run) -> list[Stored]:

@@ -9,8 +9,8 @@ from xl_plugin.compiled.arrays import Columns, Floats
 from xl_plugin.database.forms import NONE
 
 
-def feature_columns(hits: np.ndarray, scorer_features: Mapping[str, Floats]) -> Columns:
-    """`scorer_features` go by FOUND record."""
+def feature_columns(hits: np.ndarray, scorer_features: Mapping[str, Floats], with_scorer: bool = False) -> Columns:
+    """`scorer_features` go by FOUND record. `with_scorer` adds the scorer's own score."""
     has_chain = hits["forms"] != NONE
 
     def least(by_chain: np.ndarray) -> Floats:
@@ -35,6 +35,7 @@ def feature_columns(hits: np.ndarray, scorer_features: Mapping[str, Floats]) -> 
         "fragment_error": abs(hits["fragment_error_ppm"]),
         "precursor_log_prior": hits["precursor_log_prior"],
         "charge": hits["charge"],
+        **({"scorer": hits["scorer_score"]} if with_scorer else {}),
         **{f"scorer_{name}": values[hits["found"]] for name, values in scorer_features.items()},
     }
     return {FEATURE_PREFIX + name: values.astype(np.float64) for name, values in features.items()}

@@ -1,23 +1,27 @@
 """From hits, which are numbers into the index, to rows of the match table, which stand on their own."""
 
-from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 
 from xl_plugin.candidates.space import SearchSpace
 from xl_plugin.chemistry.crosslinker import C_TERM, N_TERM
+from xl_plugin.chemistry.modifications import parse_modifications
 from xl_plugin.columns import LIST_SEPARATOR
 from xl_plugin.compiled.arrays import Bools, Columns, Floats, Ints
 from xl_plugin.database.forms import NONE
 from xl_plugin.database.spelling import ChainText, chain_text
 from xl_plugin.model.contest import Hits
 from xl_plugin.model.features import feature_columns
+from xl_plugin.model.plugin_features import computed_columns
 from xl_plugin.model.records import precursor_errors_ppm
 from xl_plugin.model.tuning import TUNING
 from xl_plugin.model.uncut import uncut_peptides
 from xl_plugin.null_table import INTER, INTRA, NULL_PREFIX, SELF
+from xl_plugin.plugins.features import Match
+from xl_plugin.plugins.hooktypes import Chain, PreparedSpectrum
 from xl_plugin.spectra.prepare import PreparedBatch
 from xl_plugin.spectra.spectrum import Spectrum
 
@@ -48,7 +52,7 @@ class RowWriter:
 
     def columns(self, batch: PreparedBatch, hits: Hits, scorer_features: Mapping[str, Floats]) -> Columns:
         """Part of the match table, without the columns that only the whole search can fill; and of the null table."""
-        records = hits.records
+        records, false, method = hits.records, hits.false_hits, self._space.method
         if not len(records):
             return {}
         spectra, products = _spectra(batch, records), [self._rules.products[n] for n in records["product"].tolist()]
@@ -58,10 +62,24 @@ class RowWriter:
             **{name: records[field].astype(dtype) for name, (field, dtype) in _OF_HIT.items()},
             "precursor_error_ppm": precursor_errors_ppm(records, batch.readings),
             **self._chain_columns(records, hits.site_shares),
-            **feature_columns(records, scorer_features),
+            **feature_columns(records, scorer_features, method.scorer_is_a_feature),
         }
-        null = self._null_columns(batch, hits.false_hits) | feature_columns(hits.false_hits, scorer_features)
+        null = self._null_columns(batch, false) | feature_columns(false, scorer_features, method.scorer_is_a_feature)
+        if method.features:
+            prepared, no_shares = cache(batch.prepared), np.zeros((len(false), *hits.site_shares.shape[1:]))
+            spelled = self._chain_columns(false, no_shares) if len(false) else {}
+            tables = self._matches(prepared, records, columns), self._matches(prepared, false, spelled)
+            columns |= computed_columns(method, *tables)
         return columns | {NULL_PREFIX + name: values for name, values in null.items()}
+
+    def _matches(self, prepared: Callable[[int], PreparedSpectrum], hits: np.ndarray, spelled: Columns) -> list[Match]:
+        """The hits as feature plugins are given them."""
+        matches = []
+        for row, (number, reading, charge) in enumerate(hits[["product", "reading", "charge"]].tolist()):
+            product, spectrum = self._rules.products[number], prepared(reading)
+            chains = tuple(_chain(spelled, row, sides) for sides in (("a", "b") if product.is_pair else ("ab",)))
+            matches.append(Match(product.type, product.linker, chains, charge, spectrum.rt_seconds, spectrum))
+        return matches
 
     def _null_columns(self, batch: PreparedBatch, records: np.ndarray) -> Columns:
         origins, is_self = self._space.peptides.origins, records["peptides"][:, 0] == records["peptides"][:, 1]
@@ -126,6 +144,13 @@ class RowWriter:
 
 def _spectra(batch: PreparedBatch, records: np.ndarray) -> list[Spectrum]:
     return [batch.spectra[number] for number in batch.readings.records["spectrum"][records["reading"]].tolist()]
+
+
+def _chain(spelled: Columns, row: int, sides: str) -> Chain:
+    """The peptide of the first side, with the sites of all."""
+    sites = (spelled[f"site_{side}"][row] for side in sides)
+    modifications = parse_modifications(spelled[f"modifications_{sides[0]}"][row])
+    return Chain(spelled[f"peptide_{sides[0]}"][row], modifications, tuple(int(site) for site in sites if site > 0))
 
 
 def _column(values: Sequence[Any]) -> np.ndarray:

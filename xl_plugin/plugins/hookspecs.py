@@ -1,7 +1,7 @@
 """The hooks. A plugin is a module in the entry-point group `xl_plugin` that implements any of them.
 
 Each hook runs once, when plugins are loaded, and returns things to register by name. Names ignore letter case.
-The functions inside scorers and matchers run on several threads at once, so they must keep no state.
+The functions inside them run on several threads at once, so they must keep no state.
 """
 
 # mypy: disable-error-code="empty-body"
@@ -12,6 +12,8 @@ import pluggy
 
 from xl_plugin.chemistry.crosslinker import Crosslinker
 from xl_plugin.parameters import Parameter
+from xl_plugin.plugins.features import Features
+from xl_plugin.plugins.formats import ResultWriter, SpectrumReader
 from xl_plugin.plugins.hooktypes import AdditiveScorer, Matcher, PairScorer
 
 PLUGIN_GROUP = "xl_plugin"
@@ -41,6 +43,21 @@ def xl_pair_scorers() -> Iterable[PairScorer]:
 @hookspec
 def xl_matchers() -> Iterable[Matcher]:
     """Matchers for `-algorithm:matcher`. `match` is called for each precursor mass and kind of pair."""
+
+
+@hookspec
+def xl_features() -> Iterable[Features]:
+    """Features for `-algorithm:features`. `compute` is called for each batch of spectra, and `adjust` for each run."""
+
+
+@hookspec
+def xl_spectrum_readers() -> Iterable[SpectrumReader]:
+    """Formats for `-in`. A file goes to the first that recognises it, built-ins first, or else by its ending."""
+
+
+@hookspec
+def xl_result_writers() -> Iterable[ResultWriter]:
+    """Result files. Each gets an `-out_` flag in all three tools, and a name and an ending in `Result.write`."""
 
 
 @hookspec

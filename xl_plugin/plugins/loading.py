@@ -15,10 +15,14 @@ from xl_plugin.chemistry.linker_choice import SITES
 from xl_plugin.errors import PluginError, SettingsError
 from xl_plugin.parameters import Parameter
 from xl_plugin.plugins import hookspecs
+from xl_plugin.plugins.features import Features
+from xl_plugin.plugins.formats import ResultWriter, SpectrumReader
 from xl_plugin.plugins.hooktypes import AdditiveScorer, Matcher, PairScorer
 from xl_plugin.settings import SECTIONS, Settings
 
-_OWN_PACKAGE = "xl-plugin"
+OWN_PACKAGE = "xl-plugin"
+REPORT_NAMES = ("html", "xlsx", "restraints", "restraints_fasta", "distances", "pymol", "chimerax")
+"""Outputs that need a structure or options beside the result, and so are no writers. No plugin may take their flags."""
 _Item = TypeVar("_Item")
 
 
@@ -34,6 +38,9 @@ _KINDS = {
     "additive_scorers": _Kind("additive scorer", AdditiveScorer, "scorer"),
     "pair_scorers": _Kind("pair scorer", PairScorer, "scorer"),
     "matchers": _Kind("matcher", Matcher, "matcher"),
+    "features": _Kind("features", Features, "set of features"),
+    "spectrum_readers": _Kind("spectrum reader", SpectrumReader, "reader"),
+    "result_writers": _Kind("result writer", ResultWriter, "writer"),
     "parameters": _Kind("parameter", Parameter, "parameter"),
 }
 
@@ -42,7 +49,7 @@ class Origin(NamedTuple):
     """Where a registered item came from."""
 
     kind: str
-    """`cross-linker`, `additive scorer`, `pair scorer`, `matcher` or `parameter`."""
+    """In words, such as `cross-linker` or `pair scorer`."""
     name: str
     package: str
     version: str
@@ -56,6 +63,9 @@ class Registry:
     additive_scorers: dict[str, AdditiveScorer] = field(default_factory=dict)
     pair_scorers: dict[str, PairScorer] = field(default_factory=dict)
     matchers: dict[str, Matcher] = field(default_factory=dict)
+    features: dict[str, Features] = field(default_factory=dict)
+    spectrum_readers: dict[str, SpectrumReader] = field(default_factory=dict)
+    result_writers: dict[str, ResultWriter] = field(default_factory=dict)
     parameters: dict[str, Parameter] = field(default_factory=dict)
     origins: list[Origin] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
@@ -67,6 +77,16 @@ class Registry:
 
     def matcher(self, name: str) -> Matcher:
         return self._find("algorithm:matcher", name, self.matchers)
+
+    def chosen_features(self, names: Iterable[str]) -> tuple[Features, ...]:
+        """Each once, however often it is named."""
+        chosen = (self._find("algorithm:features", name, self.features) for name in names)
+        return tuple({item.name: item for item in chosen}.values())
+
+    def origin(self, item: Any) -> Origin:
+        """Of a scorer, matcher, reader or the like. One that is not registered has no package."""
+        words = next(kind.words for kind in _KINDS.values() if isinstance(item, kind.item_type))
+        return next((one for one in self.origins if one[:2] == (words, item.name)), Origin(words, item.name, "", ""))
 
     def completed(self, settings: Settings) -> Settings:
         """The settings with a checked value for every parameter of a plugin."""
@@ -95,9 +115,9 @@ def registry() -> Registry:
 def load_plugins(points: Iterable[EntryPoint]) -> Registry:
     """Loads each plugin on its own: whole, or not at all. The built-ins go first, so they keep their names."""
     found = Registry()
-    owners: dict[tuple[str, str], str] = {}
+    owners = {("writer", name): OWN_PACKAGE for name in REPORT_NAMES}
     packages = [(point.dist.name, point.dist.version, point) if point.dist else ("", "", point) for point in points]
-    for package, version, point in sorted(packages, key=lambda item: (item[0] != _OWN_PACKAGE, item[0], item[2].name)):
+    for package, version, point in sorted(packages, key=lambda item: (item[0] != OWN_PACKAGE, item[0], item[2].name)):
         try:
             offers = list(_offers(point.load()))
             owners = _claim_names(offers, owners, package)
@@ -132,15 +152,20 @@ def _offers(plugin: object) -> Iterator[tuple[str, str, Any]]:
             for item in items:
                 if not isinstance(item, item_type):
                     raise PluginError(f"xl_{kind} returned a {type(item).__name__}, not a {item_type.__name__}")
-                yield kind, _checked_name(item), item
+                yield kind, checked_name(item), item
 
 
-def _checked_name(item: Any) -> str:
+def checked_name(item: Any) -> str:
+    """The name of what a hook returned, or a PluginError that says why it cannot be registered."""
     if isinstance(item, Parameter):
         _check_parameter(item)
         return item.key
     if not isinstance(item.name, str) or not re.fullmatch(r"\w[\w.+()-]*", item.name):
         raise PluginError(f"{item.name!r} cannot be a name: use letters, digits, '_' and '-'")
+    if isinstance(item, Features | ResultWriter) and not re.fullmatch(r"[A-Za-z]\w*", item.name, re.ASCII):
+        raise PluginError(f"{item.name!r} cannot be part of a column or a flag: use letters, digits and '_'")
+    if isinstance(item, SpectrumReader | ResultWriter):
+        _check_endings(item)
     if isinstance(item, Crosslinker):
         _check_linker(item)
     return str(item.name)
@@ -152,6 +177,12 @@ def _check_parameter(parameter: Parameter) -> None:
     if parameter.kind not in (bool, int, float, str):
         raise PluginError(f"the kind of {parameter.key} must be bool, int, float or str")
     parameter.checked(parameter.default)
+
+
+def _check_endings(item: SpectrumReader | ResultWriter) -> None:
+    endings = item.endings if isinstance(item.endings, tuple | list) else ()
+    if not (endings and all(re.fullmatch(r"\w[\w.-]*", ending) for ending in endings)):
+        raise PluginError(f"{item.name} needs a tuple of endings without their dot, such as ('json',)")
 
 
 def _check_linker(linker: Crosslinker) -> None:

@@ -10,6 +10,7 @@ from typing import TextIO
 
 from xl_plugin.columns import is_best_match
 from xl_plugin.confidence.levels import residue_pairs
+from xl_plugin.files.text import StrPath
 from xl_plugin.report.annotated import annotate
 from xl_plugin.report.contents import page_contents, spectrum_notes
 from xl_plugin.report.distances import measure, mismatch, place_targets, write_distances
@@ -31,7 +32,7 @@ _EMPTY_WITHOUT_STRUCTURE = ("out_distances", "out_pymol", "out_chimerax")
 def write_report(
     result: SearchResult,
     paths_by_key: Mapping[str, Path],
-    spectra_paths: Sequence[Path],
+    spectra_paths: Sequence[StrPath],
     structure: Structure | None,
     max_spectra_mb: float,
     restraints: RestraintOptions = USUAL_OPTIONS,
@@ -68,12 +69,12 @@ def write_page(
     file: TextIO,
     structure: Structure | None = None,
     *,
-    spectra_paths: Sequence[Path],
+    spectra_paths: Sequence[StrPath],
     max_spectra_mb: float,
 ) -> None:
     best, residues = result.matches[is_best_match(result.matches)], residue_pairs(result)
     with closing(SpectrumStore()) as store:
-        found = find_spectra(best, result.runs, spectra_paths, store)
+        found = find_spectra(best, result.runs, spectra_paths, store)  # type: ignore[arg-type]
         spectra = annotate(result, best, found, store, max_spectra_mb * 1e6)
     for note in spectrum_notes(best, spectra):
         logger.warning("%s", note)

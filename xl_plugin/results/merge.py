@@ -51,12 +51,19 @@ def merge_results(
     if fdr is not None:
         result = replace(result, settings=replace(result.settings, fdr=fdr))
     if not score_paths:
-        return with_error_rates(result, result.matches, result.score_name)
+        judged = with_error_rates(result, result.matches, result.score_name)
+        # Warnings that still hold keep their order.
+        return replace(judged, warnings=result.warnings) if set(judged.warnings) == set(result.warnings) else judged
     matches, classes = with_outside_scores(result.matches, score_paths)
     score_name = "the score of Percolator or mokapot"
     if set(matches["fdr_class"][is_best_match(matches)]) - set(classes):
         score_name += f" for {' and '.join(classes)} matches; otherwise {result.score_name}"
     return with_error_rates(result, matches, score_name)
+
+
+def merged(results: Sequence[SearchResult]) -> SearchResult:
+    """The same for several results in memory. Messages call them by their places."""
+    return add_confidence(_joined([_Source(Path(f"result {place}"), one) for place, one in enumerate(results, 1)]))
 
 
 def _joined(sources: list[_Source]) -> SearchResult:

@@ -1,61 +1,59 @@
-"""The result files that the tools offer, and how they reach the disk. Importing this loads no writer."""
+"""The built-in result files, and how any reaches the disk. Importing this loads no writer."""
 
 import os
 import secrets
 import shutil
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from pkgutil import resolve_name
 from typing import IO, TYPE_CHECKING, Any, NamedTuple
 
 from xl_plugin.errors import OutputError, SettingsError
 from xl_plugin.files.text import StrPath
+from xl_plugin.plugins import registry
+from xl_plugin.plugins.calls import guarded_call, is_built_in
+from xl_plugin.plugins.formats import ResultWriter
+from xl_plugin.plugins.hookspecs import hookimpl
+from xl_plugin.plugins.lazy import LazyFunction
 
 if TYPE_CHECKING:
     from xl_plugin.search_result import SearchResult
 
 
-@dataclass(frozen=True)
-class Output:
-    """One output flag."""
-
-    key: str
-    endings: tuple[str, ...]
-    """Without the dot; the first is the usual one."""
-    writer: str
-    """`module:function` within xl_plugin. The function takes a SearchResult and an open text file."""
-    description: str
-    advanced: bool = False
+def _built_in(
+    key: str, endings: tuple[str, ...], writer: str, description: str, advanced: bool = False
+) -> ResultWriter:
+    """`writer` is `module:function` within xl_plugin. The function takes a SearchResult and an open text file."""
+    write = LazyFunction(*f"xl_plugin.{writer}".split(":"))
+    return ResultWriter(key.removeprefix("out_"), write, endings, description, advanced=advanced)
 
 
 # fmt: off
 OUTPUTS = (
-    Output("out_idXML", ("idXML",), "results.idxml_writer:write_idxml",
+    _built_in("out_idXML", ("idXML",), "results.idxml_writer:write_idxml",
         "Every match, for OpenMS tools, XLPairFDR and XLPairReport."),
-    Output("out_tsv", ("tsv",), "results.tables:write_matches",
+    _built_in("out_tsv", ("tsv",), "results.tables:write_matches",
         "Table of each spectrum's best match, with its q-value."),
-    Output("out_peptide_pairs", ("tsv",), "results.tables:write_peptide_pairs",
+    _built_in("out_peptide_pairs", ("tsv",), "results.tables:write_peptide_pairs",
         "Table of linked peptide pairs, with q-values of their own.", advanced=True),
-    Output("out_residue_pairs", ("tsv",), "results.tables:write_residue_pairs",
+    _built_in("out_residue_pairs", ("tsv",), "results.tables:write_residue_pairs",
         "Table of linked residue pairs, with q-values of their own."),
-    Output("out_protein_pairs", ("tsv",), "results.tables:write_protein_pairs",
+    _built_in("out_protein_pairs", ("tsv",), "results.tables:write_protein_pairs",
         "Table of linked protein pairs, with q-values of their own."),
-    Output("out_pin", ("pin", "tsv"), "results.pin:write_pin",
+    _built_in("out_pin", ("pin", "tsv"), "results.pin:write_pin",
         "Every match with its features, for Percolator or mokapot."),
-    Output("out_pin_intra", ("pin", "tsv"), "results.pin:write_intra_pin",
+    _built_in("out_pin_intra", ("pin", "tsv"), "results.pin:write_intra_pin",
         "The pin of the links within a protein alone.", advanced=True),
-    Output("out_pin_inter", ("pin", "tsv"), "results.pin:write_inter_pin",
+    _built_in("out_pin_inter", ("pin", "tsv"), "results.pin:write_inter_pin",
         "The pin of the links between proteins alone.", advanced=True),
-    Output("out_mzIdentML", ("mzid",), "results.mzidentml:write_mzidentml",
+    _built_in("out_mzIdentML", ("mzid",), "results.mzidentml:write_mzidentml",
         "The best matches in the standard cross-link encoding, as PRIDE and xiVIEW take it."),
-    Output("out_xiview", ("csv",), "results.exports:write_xiview",
+    _built_in("out_xiview", ("csv",), "results.exports:write_xiview",
         "The accepted cross-links, for xiVIEW.", advanced=True),
-    Output("out_xifdr", ("csv",), "results.exports:write_xifdr",
+    _built_in("out_xifdr", ("csv",), "results.exports:write_xifdr",
         "Every cross-link, target or decoy, for xiFDR.", advanced=True),
-    Output("out_pyxlms", ("csv",), "results.exports:write_pyxlms",
+    _built_in("out_pyxlms", ("csv",), "results.exports:write_pyxlms",
         "Every cross-link, target or decoy, for pyXLMS.", advanced=True),
     Output("out_skyline", ("ssl",), "results.skyline:write_skyline",
         "The accepted matches, as a list from which Skyline builds a library.", advanced=True),
@@ -63,14 +61,22 @@ OUTPUTS = (
 # fmt: on
 
 
+@hookimpl
+def xl_result_writers() -> tuple[ResultWriter, ...]:
+    return OUTPUTS
+
+
 def write_outputs(result: "SearchResult", paths_by_key: Mapping[str, StrPath]) -> None:
-    """Write the files of `OUTPUTS` that have a path: all of them whole, or none."""
-    writers = {output.key: output.writer for output in OUTPUTS}
+    """Write the files of registered writers: all of them whole, or none. A plugin's writer needs a Result."""
+    writers = {writer.key: writer for writer in registry().result_writers.values()}
     if unknown := sorted(set(paths_by_key) - set(writers)):
         raise SettingsError(f"There is no output {unknown[0]!r}. Choose from {', '.join(writers)}.")
-    write_whole(
-        [(path, partial(resolve_name(f"xl_plugin.{writers[key]}"), result)) for key, path in paths_by_key.items()]
-    )
+    write_whole(writer_job(writers[key], result, path) for key, path in paths_by_key.items())
+
+
+def writer_job(writer: ResultWriter, result: "SearchResult", path: StrPath) -> "Job":
+    write = writer.write if is_built_in(writer) else partial(guarded_call, writer, writer.write)
+    return Job(path, partial(write, result), writer.is_binary)
 
 
 class Job(NamedTuple):

@@ -1,7 +1,8 @@
-"""The built-in scorers, registered through the same hooks as a plugin's."""
+"""The built-in scorers and features, registered through the same hooks as a plugin's."""
 
 from collections.abc import Iterator
 
+from xl_plugin.plugins.features import Features
 from xl_plugin.plugins.hookspecs import hookimpl
 from xl_plugin.plugins.hooktypes import AdditiveScorer, PairScorer
 from xl_plugin.plugins.lazy import LazyFunction
@@ -27,4 +28,13 @@ def xl_pair_scorers() -> Iterator[PairScorer]:
     )
     yield PairScorer(
         "sqid", LazyFunction("xl_plugin.scorers.sqid", "score"), "Ion counts and expected strong peaks, SQID-style"
+    )
+
+
+@hookimpl
+def xl_features() -> Iterator[Features]:
+    yield Features(
+        "protons",
+        LazyFunction("xl_plugin.scorers.protons", "compute"),
+        "The precursor's charge against its basic sites",
     )

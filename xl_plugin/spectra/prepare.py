@@ -116,6 +116,8 @@ class Preparer:
                 series=self._series(spectra[number].activation),
                 cleavable=self._cleavable,
                 calibration=self._observe(peaks, mask, charge),
+                scan=spectra[number].scan,
+                rt_seconds=spectra[number].rt_seconds,
             )
 
         return PreparedBatch(spectra, readings, prepared)

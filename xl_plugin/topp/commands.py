@@ -15,4 +15,4 @@ def _start(module: str) -> int:
         return INTERRUPTED_CODE
 
 
-search, fdr, report = (partial(_start, module) for module in ("search_tool", "fdr_tool", "report_tool"))
+search, fdr, report, demo = (partial(_start, module) for module in ("search_tool", "fdr_tool", "report_tool", "demo"))

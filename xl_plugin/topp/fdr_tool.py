@@ -4,12 +4,12 @@ import sys
 from collections.abc import Sequence
 from dataclasses import replace
 
+from xl_plugin.report.options import RESTRAINT_OPTIONS
 from xl_plugin.settings import PARAMETERS
-from xl_plugin.topp.finish import OUTPUT_OPTIONS, write_and_summarise
+from xl_plugin.topp.finish import output_options, write_and_summarise
 from xl_plugin.topp.messages import stages
 from xl_plugin.topp.report_options import (
     PUBLISHING_OUTPUTS,
-    RESTRAINT_OPTIONS,
     RESTRAINT_SECTION,
     STRUCTURE_OPTION,
     read_input_structure,
@@ -36,20 +36,20 @@ def declare() -> Tool:
         name="XLPairFDR",
         description="Merges cross-link searches and estimates their error rates again, without searching.",
         example="-in a.idXML b.idXML -out_idXML all.idXML -out_tsv all.tsv",
-        parameters=(*_INPUTS, STRUCTURE_OPTION, *OUTPUT_OPTIONS, *PUBLISHING_OUTPUTS, FDR_OPTION, *RESTRAINT_OPTIONS),
+        parameters=(*_INPUTS, STRUCTURE_OPTION, *output_options(), *PUBLISHING_OUTPUTS, FDR_OPTION, *RESTRAINT_OPTIONS),
         run=_merge,
         sections=RESTRAINT_SECTION,
     )
 
 
 def _merge(values: Values) -> None:
-    from xl_plugin.results.merge import merge_results
+    from xl_plugin.api import load
 
     structure = read_input_structure(values)
     stages.info("Reading the searches, and estimating their error rates.")
-    result = merge_results(values["in"], score_paths=values["in_scores"], fdr=values["fdr"])
+    result = load(values["in"], scores=values["in_scores"], fdr=values["fdr"])
     stages.info("Writing the results.")
-    write_and_summarise(result, values, lambda: write_report_files(result, values, (), structure, strict=False))
+    write_and_summarise(result, values, lambda: write_report_files(result, values, structure, strict=False))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

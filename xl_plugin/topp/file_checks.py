@@ -25,6 +25,8 @@ _OTHER_FORMATS = """
     xlsx xlsm xlsb xls ods numbers docx doc odt rtf pptx pdf html htm json xml yaml png jpg jpeg svg tif tiff
     parquet feather h5 hdf5 sqlite db pkl rds rdata mat gz zip bz2 xz zst 7z tar
 """.casefold().split()
+_ANY_FORMAT = ("txt", "dat")
+"""Workflow engines end every file so, whichever plugin may claim these."""
 _ALIASES = {"idxml": ("xml",), "mzid": ("xml", "mzidentml"), "html": ("htm",)}
 
 
@@ -104,7 +106,7 @@ def _check_ending(tool: Tool, option: FileOption, path: Path) -> None:
     own = {name.casefold() for name in option.endings}
     own |= {alias for name in own for alias in _ALIASES.get(name, ())}
     known = [name.casefold() for role in ("input", "output") for other in tool.files(role) for name in other.endings]
-    if ending not in own and ending in (*known, *_OTHER_FORMATS):
+    if ending not in (*own, *_ANY_FORMAT) and ending in (*known, *_OTHER_FORMATS):
         fitting = [f"-{other.key}" for other in tool.files("output") if other.endings[0].casefold() == ending]
         hint = f" {fitting[0]} writes a {path.suffix} file." if len(fitting) == 1 else ""
         raise SettingsError(

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from xl_plugin.results.outputs import OUTPUTS, write_outputs
+from xl_plugin.plugins import registry
 from xl_plugin.settings import LINK_TYPES
 from xl_plugin.topp.report_options import report_paths
-from xl_plugin.topp.tool import Values, output_file
+from xl_plugin.topp.tool import FileOption, Values, output_file
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,19 +17,23 @@ if TYPE_CHECKING:
 
 logger = logging.getLogger("xl_plugin")
 
-OUTPUT_OPTIONS = tuple(
-    output_file(output.key, output.description, output.endings, advanced=output.advanced) for output in OUTPUTS
-)
-
 _USUAL_FDRS = (0.01, 0.05)
+
+
+def output_options() -> list[FileOption]:
+    """A flag for each registered writer."""
+    writers = registry().result_writers.values()
+    return [output_file(one.key, one.description, one.endings, advanced=one.advanced) for one in writers]
 
 
 def write_and_summarise(
     result: "SearchResult", values: Values, write_report: Callable[[], None] = lambda: None
 ) -> None:
     """The report comes second, so that a fault in it cannot cost a search its results."""
-    paths = {option.key: values[option.key] for option in OUTPUT_OPTIONS if values[option.key]}
-    write_outputs(result, paths)
+    from xl_plugin.api.result import as_result
+
+    paths = {option.key: values[option.key] for option in output_options() if values[option.key]}
+    as_result(result).write_all(paths)
     write_report()
     paths |= report_paths(values)
     lines = [*_spectra_lines(result), "", *_match_lines(result), "", "Files written:"]

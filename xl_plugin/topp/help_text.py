@@ -29,7 +29,7 @@ def help_text(tool: Tool, advanced: bool) -> str:
             lines += ["", f"{section_title(tool, section)}:", *listed]
     lines += ["", "Common TOPP options:", *entries((*COMMAND_LINE_ONLY, *COMMON_PARAMETERS))]
     lines += [_entry("--help", "Show the usual options.", width), _entry("--helphelp", "Show all options.", width)]
-    return "\n".join(lines)
+    return "\n".join([*lines, _entry("--version", "Show the version.", width)])
 
 
 def by_section(tool: Tool) -> list[tuple[str, list[Parameter]]]:

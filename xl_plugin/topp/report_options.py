@@ -1,48 +1,24 @@
 """The options of the report, the workbook and the restraints, which the tools share."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from xl_plugin.errors import MissingParameterError
-from xl_plugin.parameters import Parameter
-from xl_plugin.report.restraint_formats import FORMATS, format_by_ending
+from xl_plugin.report.options import PUBLISHING_FILES, REPORT_FILES, RESTRAINT_OPTIONS, SIZE_OPTION
 from xl_plugin.topp.tool import Values, input_file, output_file
 
 if TYPE_CHECKING:
+    from xl_plugin.api import Result
     from xl_plugin.report.structure import Structure
-    from xl_plugin.search_result import SearchResult
 
 # fmt: off
 STRUCTURE_OPTION = input_file("in_structure", "A structure or predicted model in which to measure the links.",
     ("pdb", "cif", "mmcif", "ent", "pdb.gz", "cif.gz", "ent.gz"))
-PUBLISHING_OUTPUTS = (
-    output_file("out_xlsx", "Workbook for a paper's supplement: the accepted links, the settings and the methods.",
-        ("xlsx",)),
-    output_file("out_restraints", "The accepted residue pairs as distance restraints for a modelling program.",
-        [one.ending for one in FORMATS.values()]),
-    output_file("out_restraints_fasta", "The sequences of the restraints' chains, in their order.", ("fasta",),
-        advanced=True),
-)
-REPORT_OUTPUTS = (
-    output_file("out_html", "The report: one page with tables, spectra and the network, which opens offline.",
-        ("html",)),
-    *PUBLISHING_OUTPUTS,
-    output_file("out_distances", "Table of the residue pairs' distances in the structure.", ("tsv",), advanced=True),
-    output_file("out_pymol", "Script that draws the accepted links in PyMOL.", ("pml",), advanced=True),
-    output_file("out_chimerax", "Script that draws the accepted links in ChimeraX.", ("cxc",), advanced=True),
-)
-SIZE_OPTION = Parameter("report:max_spectra_mb", float, 40.0,
-    "Room for spectra in the page, in MB. Those of the weakest matches are left out first.", minimum=0, advanced=True)
-RESTRAINT_OPTIONS = (
-    Parameter("restraints:format", str, "auto", "The program that will read them; auto follows the file's ending: "
-        + ", ".join(f".{one.ending} is {name}" for name, one in FORMATS.items()) + ".", choices=("auto", *FORMATS)),
-    Parameter("restraints:proteins", str, (), "The proteins to model, by accession or gene; by default all that are "
-        "linked. Without a structure, name one twice for two copies.", many=True, advanced=True),
-    Parameter("restraints:reach", float, None, "Longest distance between linked Cα atoms, in Å; auto is the linker's.",
-        minimum=1, advanced=True),
-)
 # fmt: on
+PUBLISHING_OUTPUTS, REPORT_OUTPUTS = (
+    tuple(output_file(one.key, one.description, one.endings, advanced=one.advanced) for one in files)
+    for files in (PUBLISHING_FILES, REPORT_FILES)
+)
 RESTRAINT_SECTION = {"restraints": "Distance restraints for modelling"}
 REPORT_SECTION = {"report": "The HTML report", **RESTRAINT_SECTION}
 
@@ -63,18 +39,8 @@ def read_input_structure(values: Values) -> "Structure | None":
     return read_structure(values[STRUCTURE_OPTION.key])
 
 
-def write_report_files(
-    result: "SearchResult", values: Values, spectra: Sequence[Path], structure: "Structure | None", *, strict: bool
-) -> None:
+def write_report_files(result: "Result", values: Values, structure: "Structure | None", *, strict: bool) -> None:
     """Unless `strict`, a structure that matches no protein only draws a warning."""
-    if paths := report_paths(values):
-        from xl_plugin.report.outputs import write_report
-        from xl_plugin.report.restraints import RestraintOptions
-
-        room_mb, program, proteins, reach_angstrom = (
-            values.get(option.key, option.default) for option in (SIZE_OPTION, *RESTRAINT_OPTIONS)
-        )
-        if program == "auto":
-            program = format_by_ending(paths.get("out_restraints", Path()).suffix)
-        restraints = RestraintOptions(program, proteins, reach_angstrom)
-        write_report(result, paths, spectra, structure, room_mb, restraints, structure_must_match=strict)
+    given = (option.key for option in (SIZE_OPTION, *RESTRAINT_OPTIONS) if option.key in values)
+    options = {key.replace(":", "_"): values[key] for key in given}
+    result.write_all(report_paths(values), structure=structure, structure_must_match=strict, **options)

@@ -2,17 +2,13 @@
 
 import sys
 from collections.abc import Sequence
-from dataclasses import replace
-from pathlib import Path
-from typing import TYPE_CHECKING
 
+from xl_plugin.report.options import RESTRAINT_OPTIONS, SIZE_OPTION
 from xl_plugin.topp.fdr_tool import FDR_OPTION
-from xl_plugin.topp.finish import OUTPUT_OPTIONS, write_and_summarise
+from xl_plugin.topp.finish import output_options, write_and_summarise
 from xl_plugin.topp.report_options import (
     REPORT_OUTPUTS,
     REPORT_SECTION,
-    RESTRAINT_OPTIONS,
-    SIZE_OPTION,
     STRUCTURE_OPTION,
     read_input_structure,
     write_report_files,
@@ -20,9 +16,6 @@ from xl_plugin.topp.report_options import (
 from xl_plugin.topp.runner import run_tool
 from xl_plugin.topp.search_tool import FASTA_ENDINGS, SPECTRUM_ENDINGS
 from xl_plugin.topp.tool import Tool, Values, input_file
-
-if TYPE_CHECKING:
-    from xl_plugin.search_result import SearchResult
 
 # fmt: off
 _INPUTS = (
@@ -41,30 +34,19 @@ def declare() -> Tool:
         name="XLPairReport",
         description="Writes a cross-link search as one HTML page, measures its links in a structure, and exports them.",
         example="-in result.idXML -in_spectra a.mzML b.mgf -in_structure model.cif -out_html report.html",
-        parameters=(*_INPUTS, *REPORT_OUTPUTS, *OUTPUT_OPTIONS, FDR_OPTION, SIZE_OPTION, *RESTRAINT_OPTIONS),
+        parameters=(*_INPUTS, *REPORT_OUTPUTS, *output_options(), FDR_OPTION, SIZE_OPTION, *RESTRAINT_OPTIONS),
         run=_report,
         sections=REPORT_SECTION,
     )
 
 
 def _report(values: Values) -> None:
-    from xl_plugin.results.merge import merge_results
+    from xl_plugin.api import load
 
     structure = read_input_structure(values)
-    result = _with_sequences(merge_results([values["in"]], fdr=values["fdr"]), values["database"])
-    write_report_files(result, values, values["in_spectra"], structure, strict=True)
+    result = load(values["in"], spectra=values["in_spectra"], database=values["database"], fdr=values["fdr"])
+    write_report_files(result, values, structure, strict=True)
     write_and_summarise(result, values)
-
-
-def _with_sequences(result: "SearchResult", paths: Sequence[Path]) -> "SearchResult":
-    if not paths:
-        return result
-    from xl_plugin.database.decoys import load_database
-
-    known = {protein.accession: protein for protein in load_database(paths, result.settings, []).proteins}
-    lacking = [one for one in result.proteins.values() if not one.sequence and one.decoy_of is None]
-    filled = {one.accession: known[one.accession] for one in lacking if one.accession in known}
-    return replace(result, proteins={**result.proteins, **filled})
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -47,8 +47,12 @@ def run_tool(tool: Tool, arguments: Sequence[str] | None = None) -> int:
             _run(tool, list(sys.argv[1:] if arguments is None else arguments), messages)
         except (Exception, KeyboardInterrupt) as fault:
             logger.error("%s", _explain(fault), exc_info=logger.isEnabledFor(logging.DEBUG))
-            return next(code for kind, code in EXIT_CODES.items() if isinstance(fault, kind))
+            return exit_code(fault)
     return 0
+
+
+def exit_code(fault: BaseException) -> int:
+    return next(code for kind, code in EXIT_CODES.items() if isinstance(fault, kind))
 
 
 def _run(tool: Tool, arguments: list[str], messages: Messages) -> None:
@@ -56,6 +60,9 @@ def _run(tool: Tool, arguments: list[str], messages: Messages) -> None:
         print(help_text(tool, advanced="--helphelp" in arguments), file=sys.stderr)
         if not arguments:
             raise errors.SettingsError("No options are given. Start from the usage above.")
+        return
+    if {"-version", "--version"} & set(arguments):
+        print(f"{tool.name} (xl-plugin) {__version__}")
         return
     typed = parse_command_line(tool, arguments)
     defaults = {key: option.checked(option.default) for key, option in tool.options.items()}

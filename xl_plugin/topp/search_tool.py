@@ -14,15 +14,14 @@ from xl_plugin.chemistry.crosslinker import Crosslinker
 from xl_plugin.chemistry.linker_choice import chosen_linkers
 from xl_plugin.parameters import Parameter
 from xl_plugin.plugins import registry
+from xl_plugin.report.options import RESTRAINT_OPTIONS, SIZE_OPTION
 from xl_plugin.settings import CLUSTER_WAIT, PARAMETERS, SECTIONS, Settings
 from xl_plugin.topp.file_checks import check_output, named_files
-from xl_plugin.topp.finish import OUTPUT_OPTIONS, write_and_summarise
+from xl_plugin.topp.finish import output_options, write_and_summarise
 from xl_plugin.topp.messages import stages
 from xl_plugin.topp.report_options import (
     REPORT_OUTPUTS,
     REPORT_SECTION,
-    RESTRAINT_OPTIONS,
-    SIZE_OPTION,
     STRUCTURE_OPTION,
     read_input_structure,
     write_report_files,
@@ -32,7 +31,8 @@ from xl_plugin.topp.tool import Predecessor, Tool, Values, input_file
 
 logger = logging.getLogger("xl_plugin")
 
-SPECTRUM_ENDINGS = ("mzML", "mzXML", "mgf", "ms2", "raw", "d", "mzML.gz", "mzXML.gz", "mgf.gz", "ms2.gz")
+_READ_ENDINGS = dict.fromkeys(ending for reader in registry().spectrum_readers.values() for ending in reader.endings)
+SPECTRUM_ENDINGS = sorted(_READ_ENDINGS, key=lambda ending: ending.endswith(".gz"))
 FASTA_ENDINGS = ("fasta", "fa", "faa", "fasta.gz", "fa.gz", "faa.gz")
 
 # fmt: off
@@ -78,7 +78,7 @@ def declare() -> Tool:
         example="-in a.mzML b.mgf -database proteins.fasta -cross_linker:name DSS -out_tsv matches.tsv",
         parameters=(
             *_INPUTS,
-            *OUTPUT_OPTIONS,
+            *output_options(),
             *REPORT_OUTPUTS,
             *parameters.values(),
             SIZE_OPTION,
@@ -91,6 +91,7 @@ def declare() -> Tool:
         registered_names={
             "algorithm:scorer": (*plugins.additive_scorers, *plugins.pair_scorers),
             "algorithm:matcher": tuple(plugins.matchers),
+            "algorithm:features": tuple(plugins.features),
         },
         predecessor=_OPENPEPXLLF,
     )
@@ -103,6 +104,7 @@ def _checked_settings(values: Values) -> Settings:
     settings = Settings.from_keys({key: values[key] for key in keys})
     plugins.scorer(settings.algorithm_scorer)
     plugins.matcher(settings.algorithm_matcher)
+    plugins.chosen_features(settings.algorithm_features)
     for linker in chosen_linkers(settings, plugins.crosslinkers):
         _warn_if_redefined(linker)
     return settings
@@ -125,7 +127,7 @@ def _checkpoint_path(values: Values) -> Path | None:
     if values["checkpoint"]:
         check_output("checkpoint", Path(values["checkpoint"]), named_files(declare(), values))
         return Path(values["checkpoint"])
-    outputs = (values[option.key] for option in (*OUTPUT_OPTIONS, *REPORT_OUTPUTS) if values[option.key])
+    outputs = (values[option.key] for option in (*output_options(), *REPORT_OUTPUTS) if values[option.key])
     # Nothing can lie beside a pipe or a device.
     files = (os.path.realpath(path) for path in outputs if path.is_file() or not path.exists())
     return next((Path(f"{file}.checkpoint") for file in files), None)
@@ -135,28 +137,24 @@ def _search(values: Values) -> None:
     for problem in registry().problems:
         logger.warning("%s", problem)
     settings, structure = _checked_settings(values), read_input_structure(values)
-    from xl_plugin.engine.checkpoint import Checkpoint
-    from xl_plugin.engine.search import run_search
+    from xl_plugin.api.searching import running
 
-    with Checkpoint(_checkpoint_path(values)) as checkpoint:
-        stages.info("Reading the proteins.")
-        result = run_search(
-            values["in"],
-            values["database"],
-            settings,
-            decoy_database_paths=values["decoy_database"],
-            contaminant_paths=values["contaminants"],
-            linear_id_paths=values["in_ids"],
-            threads=values["threads"],
-            progress=not values["no_progress"],
-            checkpoint=checkpoint,
-            scheduler=values["cluster:scheduler"],
-            wait_seconds=values["cluster:wait"],
-        )
+    stages.info("Reading the proteins.")
+    with running(
+        values["in"],
+        values["database"],
+        settings,
+        decoy_database=values["decoy_database"],
+        contaminants=values["contaminants"],
+        linear_ids=values["in_ids"],
+        threads=values["threads"],
+        progress=not values["no_progress"],
+        checkpoint=_checkpoint_path(values),
+        scheduler=values["cluster:scheduler"],
+        wait_seconds=values["cluster:wait"],
+    ) as result:
         stages.info("Writing the results.")
-        write_and_summarise(
-            result, values, lambda: write_report_files(result, values, values["in"], structure, strict=False)
-        )
+        write_and_summarise(result, values, lambda: write_report_files(result, values, structure, strict=False))
 
 
 def _skip_last_collection() -> None:

@@ -104,5 +104,7 @@ COMMAND_LINE_ONLY = (
     Parameter("instance", int, 1, "Which of the INI file's numbered sections to read.", minimum=1, advanced=True),
     output_file("write_ini", "Write an INI file with the defaults, or with the values of -ini, and stop.", ()),
     Parameter("write_ctd", str, "", "Write the tool's CTD descriptor into this folder, and stop.", advanced=True),
-    Parameter("list_plugins", bool, False, "List linkers, scorers and matchers with their packages, and stop."),
+    Parameter(
+        "list_plugins", bool, False, "List linkers, scorers, formats and the like with their packages, and stop."
+    ),
 )

@@ -7,7 +7,7 @@ import subprocess
 import sys
 from collections import Counter
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import redirect_stdout, suppress
 
 from xl_plugin.errors import XLPluginError
 from xl_plugin.files.text import StrPath
@@ -43,7 +43,8 @@ def read_spectra_apart(path: StrPath, on_spectrum: Callable[[Spectrum], object],
 
 
 def _send(message: object) -> None:
-    pickle.dump(message, sys.stdout.buffer, pickle.HIGHEST_PROTOCOL)
+    assert sys.__stdout__
+    pickle.dump(message, sys.__stdout__.buffer, pickle.HIGHEST_PROTOCOL)
 
 
 class _Forwarder(logging.Handler):
@@ -63,7 +64,9 @@ def _serve(path: str) -> None:
 
     logger.addHandler(_Forwarder())
     try:
-        read_spectra(path, keep, skipped)
+        # What a plugin's reader prints must not get among the messages.
+        with redirect_stdout(sys.stderr):
+            read_spectra(path, keep, skipped)
     except Exception as fault:
         _send(fault)
     else:

@@ -1,14 +1,19 @@
 """What every reader does with a spectrum that it has parsed: clean it, then hand it on or count it as skipped."""
 
 import logging
+import operator
 import re
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
+import numpy as np
+
 from xl_plugin.chemistry.masses import PROTON_DA
+from xl_plugin.compiled.arrays import Floats
 from xl_plugin.files.text import StrPath, printable
+from xl_plugin.settings import ACTIVATIONS
 from xl_plugin.spectra.readers.peaks import LARGEST_VALUE, centroids, check_peak_count
 from xl_plugin.spectra.spectrum import Spectrum
 
@@ -102,3 +107,34 @@ class Collector:
                 self.path,
                 self.with_several_precursors,
             )
+
+
+@dataclass
+class CheckingCollector(Collector):
+    """For a plugin's reader. Lists will do for arrays, and what the search cannot use is the reader's fault."""
+
+    indexes: set[int] = field(default_factory=set)
+
+    def add(self, raw: Spectrum, place: str, *, profile: bool | None = None, negative: bool = False) -> None:
+        index = operator.index(raw.index)
+        if index < 0 or index in self.indexes:
+            raise ValueError(f"{place}: each spectrum needs an index of its own, from 0, but this one has {index}")
+        if raw.activation not in ("", *ACTIVATIONS):
+            raise ValueError(f"{place}: the activation {raw.activation!r} must be empty or one of {ACTIVATIONS}")
+        self.indexes.add(index)
+        plain = Spectrum(
+            *(index, operator.index(raw.scan), str(raw.spectrum_id), float(raw.rt_seconds), float(raw.precursor_mz)),
+            tuple(map(operator.index, raw.charges)),
+            *_peak_arrays(raw.mz, raw.intensity, place),
+            raw.activation,
+            *centroids(*_peak_arrays(raw.survey_mz, raw.survey_intensity, place), profile=None),
+            bool(raw.is_ion_trap),
+        )
+        super().add(plain, place, profile=profile, negative=negative)
+
+
+def _peak_arrays(mz: Floats, intensity: Floats, place: str) -> tuple[Floats, Floats]:
+    mz, intensity = np.asarray(mz, np.float64), np.asarray(intensity, np.float64)
+    if mz.ndim != 1 or mz.shape != intensity.shape:
+        raise ValueError(f"{place}: m/z and intensity must be flat and of one length")
+    return mz, intensity

@@ -1,40 +1,39 @@
 """What a spectrum file is, and what its run is called."""
 
-import re
+import os
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from xl_plugin.errors import InputCorruptError, InputEmptyError, InputNotReadableError, SettingsError
+from xl_plugin.errors import InputCorruptError, InputEmptyError, InputNotReadableError, SettingsError, XLPluginError
 from xl_plugin.files.text import BLOCK_SIZE, StrPath, excerpt, open_text
+from xl_plugin.plugins import registry
+from xl_plugin.plugins.calls import guarded_call
+from xl_plugin.plugins.formats import SpectrumReader
 
 _VENDOR_ENDINGS = (".raw", ".d", ".wiff", ".wiff2", ".baf", ".tdf", ".tdf_bin", ".yep", ".lcd")
-_THERMO_MARK = b"\x01\xa1" + "Finnigan".encode("utf-16-le")
 CONVERT = 'Convert it to mzML, for example with ProteoWizard: msconvert FILE --mzML --filter "peakPicking vendor"'
-_SIGNS = {
-    "mzML": re.compile(r"<(\w+:)?(indexedmzML|mzML)[\s>]"),
-    "mzXML": re.compile(r"<(\w+:)?(mzXML|msRun)[\s>]"),
-    "MGF": re.compile(r"^[^\S\n]*+BEGIN[^\S\n]+IONS", re.MULTILINE | re.IGNORECASE),
-    "ms2": re.compile(r"^[^\S\n]*+S[^\S\n]+\d+[^\S\n]+\d+", re.MULTILINE),
-}
 
 
 def spectrum_format(path: StrPath) -> str:
-    """mzML, mzXML, MGF, ms2, Thermo or Bruker, told by the start of the content."""
+    """The name of its reader, such as mzML, MGF or Thermo."""
+    return reader_of(path).name
+
+
+def reader_of(path: StrPath) -> SpectrumReader:
+    """By the start of the content, and failing that by the ending."""
     if _is_pipe(path):
         raise InputNotReadableError(f"{path} is a pipe, but spectra are read more than once. Save them to a file.")
-    if _start(Path(path, "analysis.tdf")) is not None:
-        return "Bruker"
-    if _start(Path(path)) == _THERMO_MARK:
-        return "Thermo"
-    is_vendors = is_vendor_name(path)
-    head = ""
-    if not (is_vendors and Path(path).is_dir()):
-        with open_text(path, limit_lines=False) as text:
-            head = text.read(BLOCK_SIZE).replace("\ufeff", "").lstrip()
-    for name in ("mzML", "mzXML") if head.startswith("<") else ("MGF", "ms2"):
-        if _SIGNS[name].search(head):
-            return name
+    readers, is_vendors = registry().spectrum_readers.values(), is_vendor_name(path)
+    head, fault = text_start(path)
+    for reader in readers:
+        if reader.recognises and guarded_call(reader, reader.recognises, Path(path), head):
+            return reader
+    for reader in readers:
+        if not reader.recognises and has_ending(path, reader) and os.path.exists(path):  # noqa: PTH110
+            return reader
+    if fault and not (is_vendors and Path(path).is_dir()):
+        raise fault
     if is_vendors or "Finnigan" in head[:40].replace("\0", ""):
         raise InputCorruptError(
             f"{path} is damaged, packed, or a vendor's format that is not read: only Thermo .raw files and whole "
@@ -42,22 +41,26 @@ def spectrum_format(path: StrPath) -> str:
         )
     if not head:
         raise InputEmptyError(f"{path} is empty. Export or copy it again.")
-    raise InputCorruptError(
-        f"{path} starts with {excerpt(head)} and holds no spectrum in mzML, mzXML, MGF or .ms2 format. "
-        "Check that this is the right file."
-    )
+    formats = ", ".join(reader.name for reader in readers)
+    unknown = f"{path} starts with {excerpt(head)} and holds no spectrum in a format that is read ({formats})."
+    raise InputCorruptError(" ".join([unknown, "Check that this is the right file.", *registry().problems]))
+
+
+def text_start(path: StrPath) -> tuple[str, XLPluginError | None]:
+    """The start of a file's text, or why it has none. That is no fault yet, since a format may be binary."""
+    try:
+        with open_text(path, limit_lines=False) as text:
+            return text.read(BLOCK_SIZE).replace("\ufeff", "").lstrip(), None
+    except XLPluginError as fault:
+        return "", fault
+
+
+def has_ending(path: StrPath, reader: SpectrumReader) -> bool:
+    return Path(path).name.lower().endswith(tuple(f".{ending.lower()}" for ending in reader.endings))
 
 
 def is_vendor_name(path: StrPath) -> bool:
     return Path(path).suffix.lower() in _VENDOR_ENDINGS
-
-
-def _start(path: Path) -> bytes | None:
-    try:
-        with path.open("rb") as file:
-            return file.read(len(_THERMO_MARK))
-    except OSError:
-        return None
 
 
 def _is_pipe(path: StrPath) -> bool:
