@@ -1,4 +1,4 @@
-"""The example plugin as an author would ship it: built, and installed beside our wheel in a new environment."""
+"""The example plugin and the manual's: built, and installed beside our wheel in a new environment."""
 
 import os
 import re
@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 
 from tests.programs import run_program
+from xl_plugin.plugins import registry
 from xl_plugin.simulate import Design, simulate
 
 ROOT = Path(__file__).parents[2]
@@ -23,7 +24,11 @@ PLUGIN = ROOT / "docs" / "examples" / "plugin"
 def run(tmp_path_factory):
     """Runs a program of the new environment. That borrows the dependencies, so nothing is downloaded."""
     folder = tmp_path_factory.mktemp("plugin")
-    for project in (ROOT, PLUGIN):
+    (manuals := folder / "my-plugin").mkdir()
+    page = (ROOT / "docs" / "plugins.md").read_text(encoding="utf-8")
+    for name, language in (("my_plugin.py", "python"), ("pyproject.toml", "toml")):
+        (manuals / name).write_text(re.search(f"```{language}\n(.*?)```", page, re.DOTALL)[1])
+    for project in (ROOT, PLUGIN, manuals):
         run_program(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder, cwd=project)
     venv.create(folder / "env", symlinks=os.name != "nt")
     paths = sysconfig.get_paths("venv", {"base": folder / "env", "platbase": folder / "env"})
@@ -35,13 +40,23 @@ def run(tmp_path_factory):
 
 
 def test_it_is_short():
-    assert len((PLUGIN / "xl_plugin_example.py").read_text().splitlines()) < 150
+    assert max(len(path.read_text().splitlines()) for path in PLUGIN.glob("*.py")) < 150
 
 
 def test_it_is_listed_and_its_parameter_reaches_the_ctd(run, tmp_path):
     listed = re.findall(r"(\S+) +xl-plugin-example 1\.0", run("XLPairSearch", "-list_plugins"))
-    assert sorted(listed) == ["EGS", "best_first", "example:peaks", "explained", "peak_rank"]
+    assert sorted(listed) == [
+        "EGS",
+        "apl",
+        "best_first",
+        "example:peaks",
+        "explained",
+        "json",
+        "peak_rank",
+        "retention",
+    ]
     run("XLPairSearch", "-write_ctd", tmp_path)
+    assert "*.apl," in (tmp_path / "XLPairSearch.ctd").read_text()
     assert re.search(
         r'<NODE name="example".*\s*<ITEM name="peaks" value="100"', (tmp_path / "XLPairSearch.ctd").read_text()
     )
@@ -66,7 +81,15 @@ def test_its_parts_find_simulated_links_from_the_command_line(run, tmp_path):
     assert few_peaks["scorer_score"].median() < by_rank["scorer_score"].median() / 2
 
 
-def test_the_code_of_the_manual_runs_on_the_installed_wheel(run):
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "plugins.md").read_text(encoding="utf-8"), re.DOTALL)
-    ending = "import sys; print(xl_crosslinkers()[0].name, xl.__file__.startswith(sys.prefix))"
-    assert run("python", "-c", "\n".join([*blocks, ending])).split()[-2:] == ["SIA", "True"]
+def test_the_plugin_of_the_manual_adds_a_cleavable_linker_and_a_feature(run, tmp_path):
+    simulation = simulate(Design(spectra=30, proteins=4, linker=registry().crosslinkers["DSSO"], shares={"inter": 1}))
+    spectra, database, _ = simulation.write(tmp_path)
+    files = ("-in", spectra, "-database", database, "-out_tsv", tmp_path / "m.tsv", "-out_pin", tmp_path / "m.pin")
+    run("XLPairSearch", *files, "-cross_linker:name", "MyDSSO", "-algorithm:features", "size")
+    assert simulation.correct(pd.read_csv(tmp_path / "m.tsv", sep="\t")).sum() >= 25
+    pin = pd.read_csv(tmp_path / "m.pin", sep="\t", usecols=["size_per_charge", "doublet_evidence"], index_col=False)
+    assert (pin.median() > 1).all()
+
+
+def test_the_wheel_alone_has_a_demo(run):
+    assert re.search(r"cross-link +2\d\d ", run("XLPairDemo"))

@@ -26,7 +26,8 @@ def installed(tmp_path, monkeypatch):
     def install(**sources):
         for package, source in sources.items():
             (tmp_path / f"{package}.py").write_text(
-                "from xl_plugin import Crosslinker, LinkerEnd, Matcher, PairScorer, Parameter, hookimpl\n" + source
+                "from xl_plugin import Crosslinker, LinkerEnd, Matcher, PairScorer, Parameter, hookimpl\n"
+                "from xl_plugin import Features, ResultWriter, SpectrumReader\n" + source
             )
             (metadata := tmp_path / f"{package}-1.2.dist-info").mkdir()
             (metadata / "METADATA").write_text(f"Name: {package}\nVersion: 1.2\n")
@@ -46,7 +47,9 @@ def hook(name, result):
 
 def test_built_ins_come_through_entry_points():
     assert registry().problems == []
-    packages = {origin.package for origin in registry().origins if origin.name in ("DSS", "xcorr", "deque")}
+    packages = {
+        origin.package for origin in registry().origins if origin.name in ("DSS", "xcorr", "deque", "MGF", "tsv")
+    }
     assert packages == {"xl-plugin"}
     assert registry().scorer("XCorr") is registry().additive_scorers["xcorr"]
 
@@ -89,6 +92,11 @@ def test_a_plugin_adds_items_and_parameters(installed):
         (hook("xl_parameters", "[Parameter('threads', int, 1, '')]"), "section of the plugin's own"),
         (hook("xl_parameters", "[Parameter('peptide:depth', int, 1, '')]"), "section of the plugin's own"),
         (hook("xl_parameters", "[Parameter('my:depth', int, 'deep', '')]"), "whole number"),
+        (hook("xl_features", "[Features('a-b', print)]"), "part of a column"),
+        (hook("xl_result_writers", "[ResultWriter('HTML', print, ('htm',))]"), "already has a writer"),
+        (hook("xl_result_writers", "[ResultWriter('tsv', print, ('tab',))]"), "already has a writer"),
+        (hook("xl_result_writers", "[ResultWriter('json', print, 'json')]"), "tuple of endings"),
+        (hook("xl_spectrum_readers", "[SpectrumReader('apl', print, ('.apl',))]"), "without their dot"),
     ],
 )
 def test_a_broken_plugin_is_named_and_left_out_whole(installed, source, cause):

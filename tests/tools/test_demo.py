@@ -1,27 +1,20 @@
 import runpy
-import shutil
 import sys
+from pkgutil import resolve_name
 
 import pytest
 
-from tests.topp.files import EXAMPLES, ROOT, read_table
+from tests.topp.files import ROOT
 from tools import environment
-from xl_plugin.topp import search_tool
+from xl_plugin.topp import demo
 
 
-def test_the_demo_searches_the_example_and_says_where_the_results_are(tmp_path, monkeypatch, capsys):
-    def run_here(arguments):
-        assert arguments[:2] == ["-m", search_tool.__name__]
-        return search_tool.main(arguments[2:])
-
-    checkout = tmp_path / "a checkout"
-    shutil.copytree(EXAMPLES, checkout / "docs" / "examples")
-    monkeypatch.chdir(checkout)
-    monkeypatch.setattr(environment, "ROOT", checkout)
-    monkeypatch.setattr(environment, "run_python", run_here)
+def test_it_hands_its_arguments_to_the_installed_demo(monkeypatch):
+    calls = []
+    monkeypatch.setattr(environment, "run_python", lambda arguments: calls.append(arguments) or 3)
     monkeypatch.setitem(sys.modules, "environment", environment)
-    monkeypatch.setattr(sys, "argv", ["demo"])
-    with pytest.raises(SystemExit, match=r"^0$"):
+    monkeypatch.setattr(sys, "argv", ["demo", "-threads", "2"])
+    with pytest.raises(SystemExit, match=r"^3$"):
         runpy.run_path(str(ROOT / "tools" / "demo"))
-    assert str(checkout / "demo-results") in capsys.readouterr().out.splitlines()[-1]
-    assert len(read_table(checkout / "demo-results" / "residue_pairs.tsv").query("q_value <= 0.01")) > 20
+    ((flag, module, *arguments),) = calls
+    assert (flag, resolve_name(module), arguments) == ("-m", demo, ["-threads", "2"])

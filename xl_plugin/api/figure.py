@@ -12,14 +12,14 @@ from xl_plugin.compiled.arrays import Floats
 from xl_plugin.database.rules import search_rules
 from xl_plugin.model.annotation import can_fragment, match_ions
 from xl_plugin.model.calibration import Calibration
-from xl_plugin.model.ions import PLAIN, VARIANT_NAMES
+from xl_plugin.model.ions import HEAVY_ISOTOPE, PLAIN, VARIANT_NAMES
 from xl_plugin.model.observing import calibrated_preparer
 from xl_plugin.search_result import SearchResult
 from xl_plugin.spectra.spectrum import Spectrum
 
 _LETTERS, _COLOURS, _GREY = "αβ", ("#0072b2", "#c25400"), "#b0b6bc"
-_LABEL_WIDTH, _LABEL_HEIGHT = 0.014, 0.13
-"""As shares of the axes."""
+_LABEL_WIDTH = 0.014
+"""As a share of the m/z range."""
 
 
 class _Label(NamedTuple):
@@ -81,7 +81,8 @@ def _ion_name(ion: np.void, length: int) -> str:
     number = ion["bond"] if ion["series"] // 3 == N_SIDE else length - ion["bond"]
     stem = "" if ion["series"] == WHOLE else f"{SERIES[ion['series']]}{number}"
     cargo = "°" if ion["cargo"] >= FIRST_STUB else "*" * int(ion["cargo"] == LINKED)
-    return stem + cargo + VARIANT_NAMES[ion["variant"]] + f"<sup>{ion['charge']}+</sup>" * int(ion["charge"] > 1)
+    variant = "+i" if ion["variant"] == HEAVY_ISOTOPE else VARIANT_NAMES[ion["variant"]]
+    return stem + cargo + variant + f"<sup>{ion['charge']}+</sup>" * int(ion["charge"] > 1)
 
 
 def _marked(match: Mapping[str, Any], side: str) -> str:
@@ -103,10 +104,9 @@ def _sticks(mz: Floats, heights: Floats, peaks: list[int], texts: Mapping[int, s
 
 
 def _with_room(labels: Mapping[int, _Label], mz: Floats, heights: Floats) -> list[int]:
-    """The peaks whose labels are drawn: plain ions first, then by height. The others show theirs under the pointer."""
+    """The peaks whose labels are drawn: the highest of each stretch. The others show theirs under the pointer."""
     drawn: list[int] = []
-    for peak in sorted(labels, key=lambda peak: (labels[peak].is_variant, -heights[peak])):
-        is_near = abs(mz[drawn] - mz[peak]) < _LABEL_WIDTH * np.ptp(mz)
-        if not (is_near & (abs(heights[drawn] - heights[peak]) < 100 * _LABEL_HEIGHT)).any():
+    for peak in sorted(labels, key=lambda peak: -heights[peak]):
+        if (abs(mz[drawn] - mz[peak]) >= _LABEL_WIDTH * np.ptp(mz)).all():
             drawn.append(peak)
     return drawn

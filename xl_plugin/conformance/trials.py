@@ -11,6 +11,7 @@ from xl_plugin.chemistry.masses import Tolerance
 from xl_plugin.errors import PluginError
 from xl_plugin.model.calibration import Calibration
 from xl_plugin.model.observing import ion_model, observe
+from xl_plugin.plugins import registry
 from xl_plugin.plugins.hooktypes import PreparedSpectrum
 from xl_plugin.settings import Settings
 from xl_plugin.simulate import Design, Instrument, Simulation, simulate, simulate_pairs
@@ -21,7 +22,7 @@ WRONG_A, WRONG_B = LinkedChain("PELTSKVFDGAR", 6), LinkedChain("QAHNKYEWR", 5)
 
 
 def usual(settings: Settings | None) -> Settings:
-    return usual(settings)
+    return settings or registry().completed(Settings())
 
 
 def require(holds: Any, case: str, fault: str) -> None:

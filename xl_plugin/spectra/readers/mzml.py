@@ -127,8 +127,12 @@ class _Reader:
             [_array(terms, binary) for terms, binary in arrays if kind in terms and binary is not None]
             for kind in (_MZ_ARRAY, _INTENSITY_ARRAY)
         )
+        terms = self.terms(element, scan)
+        # Older OpenMS keeps the filter as a user parameter, which has no accession.
+        if filters := [term for term in terms.get("", ()) if term.get("name") == "filter string"]:
+            terms.setdefault(_FILTER, filters)
         return _Layout(
-            terms=self.terms(element, scan),
+            terms=terms,
             precursors=precursors,
             ions=[
                 (self.terms(ion), self.terms(precursor.find("isolationWindow")))
