@@ -116,7 +116,7 @@ def test_the_other_hooks_of_the_built_ins_and_the_example_conform(tmp_path):
 
 def test_faulty_declarations_are_caught():
     end = xl.LinkerEnd(("K",), stub_masses_da=(540.1,))
-    with pytest.raises(PluginError, match="stub of 540.1"):
+    with pytest.raises(PluginError, match="stub of 540"):
         conformance.check_crosslinker(xl.Crosslinker("faulty", 158.0, end, end))
     with pytest.raises(PluginError, match="no description"):
         conformance.check_parameter(xl.Parameter("my:depth", int, 1, ""))

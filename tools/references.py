@@ -59,8 +59,11 @@ _ONLY_THESE_FIELDS = {
 }
 _NOTES = {
     "Settings": "Its other fields are the [parameters](parameters.md).",
-    "Observation": "`PreparedSpectrum.calibration` is one. [Using the calibration](plugins.md#using-the-calibration) "
-    "explains the tables.",
+    "Observation": "`PreparedSpectrum.calibration` is one. `losses` is `-ions:neutral_losses`. "
+    "[Using the calibration](plugins.md#using-the-calibration) explains the tables and their axes.",
+    "Peaks": "The deisotoped peaks, as in `PreparedSpectrum`. A charge is 0 where the isotopes do not tell.",
+    "IonModel": "What was learned from the sure matches of one file.",
+    "PlacedModification": "A modification of a chain. Its `name` is Unimod's, or empty for a plain mass.",
 }
 
 TABLES = {

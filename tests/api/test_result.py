@@ -143,7 +143,7 @@ def test_a_plot_labels_the_peaks_of_the_ions_that_it_names(result):
 
 
 def test_a_notebook_gets_the_summary_and_users_text_stays_text(result):
-    named = replace(result, runs=(replace(result.runs[0], name="<i>"),), warnings=("<script>",))
+    named = replace(result, linkers=(replace(result.linkers[0], name="<i>"),), warnings=("<script>",))
     count = len(result.accepted("residue_pairs"))
     assert count == result.summary().loc["residue pairs", "1% FDR"] > 10
     page = named._repr_html_()

@@ -101,6 +101,6 @@ def test_a_broken_writer_is_named_and_replaces_no_file(register, tmp_path):
     register(xl.ResultWriter("mine", lambda result, file: file.write("text"), ("bin",), is_binary=True))
     result = xl.run(*SIMULATION.write(tmp_path)[:2])
     (tmp_path / "r.bin").write_text("earlier")
-    with pytest.raises(PluginError, match="writer 'mine' of their-package 1.2 failed: TypeError"):
+    with pytest.raises(PluginError, match=r"writer 'mine' of their-package 1\.2 failed: TypeError"):
         result.write(tmp_path / "r.bin")
     assert (tmp_path / "r.bin").read_text() == "earlier"

@@ -45,7 +45,7 @@ def test_a_built_in_scorer_ranks_by_its_own_score_and_finds_the_links(scorer):
 
 
 def test_under_model_its_score_is_a_feature_of_matches_and_null():
-    result = searched(SIMULATION, algorithm_scorer="sqid", algorithm_rank_by="model")
+    result = searched(simulate(Design(spectra=200, proteins=8)), algorithm_scorer="sqid", algorithm_rank_by="model")
     assert result.matches["feature_scorer"].equals(result.matches["scorer_score"])
     assert result.matches["search_score"].equals(result.matches["feature_odds"])
     assert len(result.null) and result.null[["feature_scorer", "feature_scorer_intensity_factor"]].gt(0).any().all()

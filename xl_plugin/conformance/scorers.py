@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from xl_plugin.candidates.method import choose_method
+from xl_plugin.candidates.sweep import Workspace
 from xl_plugin.chemistry.masses import PROTON_DA, RESIDUES_DA
 from xl_plugin.compiled.arrays import Floats
 from xl_plugin.conformance.trials import (
@@ -20,10 +21,11 @@ from xl_plugin.conformance.trials import (
 )
 from xl_plugin.database.decoys import load_database
 from xl_plugin.database.fasta import HeldProteins
+from xl_plugin.engine.batch import search_batch
 from xl_plugin.engine.indexing import build_space
 from xl_plugin.engine.parts import match_table
-from xl_plugin.engine.workers import Batch, Searcher
 from xl_plugin.model.calibration import Calibration
+from xl_plugin.model.match_rows import RowWriter
 from xl_plugin.plugins.hooktypes import (
     ION_FORMS,
     WHOLE_CHAIN,
@@ -78,8 +80,8 @@ def _check_search(scorer: AdditiveScorer | PairScorer, settings: Settings, case:
     # The plugin need not be installed, so its parameters are taken as they are.
     method = replace(method, settings=replace(method.settings, plugin={**method.settings.plugin, **settings.plugin}))
     proteins = HeldProteins([(protein.accession, protein.sequence) for protein in simulation.proteins])
-    searcher = Searcher(build_space(method, load_database([proteins], method.settings, [])))
-    columns = searcher(Batch(simulation.spectra, Calibration(), for_calibration=False))
+    space = build_space(method, load_database([proteins], method.settings, []))
+    columns = RowWriter(space).columns(*search_batch(space, Workspace(space), Calibration(), simulation.spectra))
     matches = match_table({"simulated": columns} if columns else {})
     right, count = simulation.correct(matches).sum(), len(simulation.spectra)
     require(right > count / 2, case, f"found the true pair for only {right} of {count} clear spectra")
