@@ -58,7 +58,7 @@ def test_values(call, arguments, expected):
         (["-cross_linker:mass_mono_link", "auto", "156"], "a number"),
         (["-ions:a_ions", "true"], "takes no value"),
         (["-ions:b_ions"], "takes one value"),
-        (["-algorithm:rank_by", "luck"], "one of model, score, evalue"),
+        (["-algorithm:rank_by", "luck"], "one of auto, model, score, evalue"),
     ],
 )
 def test_mistakes_exit_6_with_one_line(call, arguments, words):

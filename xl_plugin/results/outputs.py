@@ -55,7 +55,7 @@ OUTPUTS = (
         "Every cross-link, target or decoy, for xiFDR.", advanced=True),
     _built_in("out_pyxlms", ("csv",), "results.exports:write_pyxlms",
         "Every cross-link, target or decoy, for pyXLMS.", advanced=True),
-    Output("out_skyline", ("ssl",), "results.skyline:write_skyline",
+    _built_in("out_skyline", ("ssl",), "results.skyline:write_skyline",
         "The accepted matches, as a list from which Skyline builds a library.", advanced=True),
 )
 # fmt: on
