@@ -12,7 +12,7 @@ from zlib import crc32
 import numpy as np
 import pandas as pd
 
-from xl_plugin.columns import feature_names, is_best_match
+from xl_plugin.columns import FEATURE_PREFIX, feature_names, is_best_match
 from xl_plugin.compiled.arrays import Bools, Floats, Ints
 from xl_plugin.confidence.fdr import Null, count_errors
 from xl_plugin.confidence.null import null_weights
@@ -26,6 +26,7 @@ _MOST_STEPS, _SMALLEST_GAIN_NATS = 25, 0.01
 _NULL = -1
 """Stands for a row of the null table in the column `decoys`."""
 _TUNING = TUNING.learning
+_LEARNED = "a cross-validated model for {}"
 
 
 class _Examples(NamedTuple):
@@ -52,10 +53,23 @@ def with_learned_scores(result: SearchResult) -> SearchResult:
     fixed, own_best = matches["search_score"].to_numpy(float), scores[best.cumsum() - 1]
     learned = np.where(best, own_best, fixed + (own_best - fixed[best][best.cumsum() - 1]))
     words = [outcome.format(" and ".join(groups)) for outcome, groups in outcomes.items()]
+    words = [*(words or ["the fixed score"]), *_plugin_words(result, outcomes.get(_LEARNED, []))]
     null = result.null.assign(score=scores[best.sum() :])
-    return replace(
-        result, matches=matches.assign(score=learned), null=null, score_name="; ".join(words) or "the fixed score"
-    )
+    return replace(result, matches=matches.assign(score=learned), null=null, score_name="; ".join(words))
+
+
+def _plugin_words(result: SearchResult, learned_groups: list[str]) -> list[str]:
+    """Whether the scorer and the features that the user named had a say. Only a learned model gives them one."""
+    settings, matches = result.settings, result.matches
+    prefixes = {f"the features {name}": f"{FEATURE_PREFIX}{name}_" for name in settings.algorithm_features}
+    if f"{FEATURE_PREFIX}scorer" in matches:
+        prefixes[f"the score and features of {settings.algorithm_scorer}"] = f"{FEATURE_PREFIX}scorer"
+    words = []
+    for named, prefix in prefixes.items():
+        # A column that never varies tells nothing, and merging drops those that some search lacks.
+        is_used = learned_groups and (matches.loc[:, matches.columns.str.startswith(prefix)].nunique() > 1).any()
+        words.append(f"{named} were " + (f"used for {' and '.join(learned_groups)}" if is_used else "not used"))
+    return words
 
 
 def _rows(result: SearchResult) -> pd.DataFrame:
@@ -94,7 +108,7 @@ def _learn(rows: pd.DataFrame, decoy_ratio: float) -> tuple[Floats, str]:
     learned = learned[np.argsort(order)]
     beyond_chance = gains.sum() > _TUNING.least_gain * gains.std() * np.sqrt(len(gains))
     if beyond_chance and _mean_accepted(rows, learned, decoy_ratio) > accepted:
-        return learned, "a cross-validated model for {}"
+        return learned, _LEARNED
     return fixed, "the fixed score for {} (a learned model did no better)"
 
 
