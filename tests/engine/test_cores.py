@@ -2,7 +2,9 @@ import os
 
 import pytest
 
+from xl_plugin.engine import notices
 from xl_plugin.engine.cores import usable_cores
+from xl_plugin.engine.workers import search_on_threads
 
 
 @pytest.mark.parametrize(
@@ -24,3 +26,12 @@ def test_the_tightest_limit_counts(files, slurm, expected, tmp_path, monkeypatch
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_text(text)
     assert usable_cores(tmp_path) == expected
+
+
+@pytest.mark.parametrize(("cores", "seconds", "times"), [(8, 0.0, 1), (1, 0.0, 0), (8, 3600.0, 0)])
+def test_a_long_search_on_one_thread_says_once_that_more_are_there(cores, seconds, times, monkeypatch, caplog):
+    monkeypatch.setattr(notices, "usable_cores", lambda: cores)
+    monkeypatch.setattr(notices, "LONG_SEARCH_SECONDS", seconds)
+    caplog.set_level("INFO", "xl_plugin")
+    assert list(search_on_threads(abs, 1, enumerate([-1, -2, -3, -4]))) == list(enumerate([1, 2, 3, 4]))
+    assert caplog.text.count("uses 1 of 8 cores") == times

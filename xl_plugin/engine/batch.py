@@ -15,8 +15,8 @@ from xl_plugin.model.calibration import Calibration
 from xl_plugin.model.contest import Hits, ranked_hits, scoring_of
 from xl_plugin.model.evalues import Tail, sampled_tails, turn_into_significance
 from xl_plugin.model.observing import calibrated_preparer, ion_model
+from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.spectra.prepare import PreparedBatch
-from xl_plugin.spectra.spectrum import Spectrum
 
 
 class SearchedBatch(NamedTuple):

@@ -149,8 +149,8 @@ def stored_columns(record: Record) -> Columns:
 
 
 def _described(method: Method, database: ProteinDatabase, runs: Sequence[Run]) -> Record:
-    """As it reads back from JSON. `-fdr` is left out, since it bears only on the summary."""
-    settings = {f"-{key}": value for key, value in method.settings.by_key().items() if key != "fdr"}
+    """As it reads back from JSON. `-fdr` and `-amounts` are left out, since no batch depends on them."""
+    settings = {f"-{key}": value for key, value in method.settings.by_key().items() if key not in ("fdr", "amounts")}
     proteins = (f"{item.accession} {item.decoy_of} {item.sequence}" for item in database.proteins)
     return {
         "software": software(),

@@ -1,11 +1,13 @@
-"""What the person waiting should be told: that kernels are compiling, or that a search will be long."""
+"""What the person waiting should be told: that kernels are compiling, or that a search is long."""
 
 import logging
+import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import timedelta
 from itertools import product
+from typing import TypeVar
 
 from numba.core import event
 
@@ -13,13 +15,17 @@ from xl_plugin.candidates.pairing import PrecursorPairs
 from xl_plugin.candidates.space import SearchSpace
 from xl_plugin.candidates.sweep import Workspace, sweeps
 from xl_plugin.compiled.jit import cache_folder
+from xl_plugin.engine.cores import usable_cores
 from xl_plugin.model.calibration import Calibration
 from xl_plugin.model.observing import calibrated_preparer
-from xl_plugin.spectra.spectrum import Spectrum
+from xl_plugin.plugins.formats import Spectrum
 
 logger = logging.getLogger("xl_plugin")
 
 _TIMED_PAIRS = 4096
+LONG_SEARCH_SECONDS = 30.0
+
+_Item = TypeVar("_Item")
 
 
 class _CompileListener(event.Listener):
@@ -39,6 +45,18 @@ class _CompileListener(event.Listener):
 def announce_compiling() -> Iterator[None]:
     with event.install_listener("numba:compile", _CompileListener()):
         yield
+
+
+def suggesting_threads(batches: Iterable[_Item]) -> Iterator[_Item]:
+    """The batches of a search on one thread. If that takes long and more cores are there, it says so once."""
+    cores, started = usable_cores(), math.inf
+    for number, batch in enumerate(batches):
+        # The first batch may have waited for the compiler.
+        started = time.monotonic() if number == 1 else started
+        if cores > 1 and time.monotonic() - started >= LONG_SEARCH_SECONDS:
+            logger.info("This search uses 1 of %d cores. With -threads 0 it uses all, and is quicker.", cores)
+            cores = 1
+        yield batch
 
 
 def announce_pair_count(space: SearchSpace, sample: Sequence[Spectrum], spectrum_count: int, threads: int) -> None:

@@ -20,6 +20,7 @@ from xl_plugin.files.text import StrPath
 from xl_plugin.linear_ids.runs import RunIds, measure_offsets
 from xl_plugin.model.calibration import Calibration
 from xl_plugin.model.tuning import TUNING
+from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.search_result import RunRecord
 from xl_plugin.settings import Settings
 from xl_plugin.spectra.precursors import searched_charges
@@ -28,7 +29,6 @@ from xl_plugin.spectra.readers import read_spectra
 from xl_plugin.spectra.readers.apart import read_spectra_apart
 from xl_plugin.spectra.readers.experiment import HeldSpectra
 from xl_plugin.spectra.readers.files import run_names, spectrum_format
-from xl_plugin.spectra.spectrum import Spectrum
 from xl_plugin.spectra.store import SpectrumStore, Stored
 
 logger, stages = logging.getLogger("xl_plugin"), logging.getLogger("xl_plugin.stages")

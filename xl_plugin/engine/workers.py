@@ -11,10 +11,11 @@ from xl_plugin.candidates.sweep import Workspace
 from xl_plugin.compiled.arrays import Columns
 from xl_plugin.engine.batch import search_batch
 from xl_plugin.engine.indexing import calibration_space
+from xl_plugin.engine.notices import suggesting_threads
 from xl_plugin.model.calibrate import measure_sure_hits
 from xl_plugin.model.calibration import Calibration
 from xl_plugin.model.match_rows import RowWriter
-from xl_plugin.spectra.spectrum import Spectrum
+from xl_plugin.plugins.formats import Spectrum
 
 Name = TypeVar("Name")
 """Whatever the caller knows a batch by."""
@@ -77,7 +78,7 @@ def search_on_threads(
         # Daemons, unlike the threads of an executor, do not make Ctrl-C wait for batches that may take minutes.
         for _ in range(threads):
             threading.Thread(target=work, daemon=True).start()
-        for item in batches:
+        for item in suggesting_threads(batches) if threads == 1 else batches:
             waiting.put(item)
             handed_out += 1
             if handed_out == BATCHES_A_THREAD * threads:
