@@ -16,8 +16,8 @@ from xl_plugin.database.forms import PENALTY_NATS
 from xl_plugin.engine.indexing import build_space
 from xl_plugin.model.calibration import Calibration
 from xl_plugin.model.observing import calibrated_preparer
+from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.plugins.hooktypes import ION_FORMS
-from xl_plugin.spectra.spectrum import Spectrum
 
 
 def random_scorer(seed, classes=1, scale=1.0):

@@ -16,8 +16,8 @@ from xl_plugin.engine.search import run_search
 from xl_plugin.model.calibration import Calibration
 from xl_plugin.model.match_rows import RowWriter
 from xl_plugin.null_table import NULL_PREFIX
+from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.simulate import Design, Instrument
-from xl_plugin.spectra.spectrum import Spectrum
 
 CLEAN = Instrument(isotope_error_shares=(1.0,), co_isolated_share=0.0, noise_peaks=20)
 

@@ -8,7 +8,8 @@ import pytest
 
 import xl_plugin as xl
 from xl_plugin import AdditiveScorer, IonWeights, Matcher, Pairs, PairScorer, PairScores, Settings, conformance
-from xl_plugin.conformance import check_matcher, check_scorer
+from xl_plugin.conformance.matchers import check_matcher
+from xl_plugin.conformance.scorers import check_scorer
 from xl_plugin.errors import PluginError
 from xl_plugin.matchers.exhaustive import match
 from xl_plugin.plugins import registry

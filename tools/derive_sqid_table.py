@@ -17,11 +17,11 @@ from xl_plugin import Settings, search
 from xl_plugin.chemistry.modifications import parse_modifications
 from xl_plugin.model.calibration import Calibration
 from xl_plugin.model.observing import calibrated_preparer
+from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.scorers import sqid
 from xl_plugin.scorers.ion_matching import match_ions
 from xl_plugin.simulate.plain_ions import LinkedChain, candidate_ions
 from xl_plugin.spectra.readers import read_spectra
-from xl_plugin.spectra.spectrum import Spectrum
 
 PRIOR_BONDS = 30
 """Each residue starts with this many average bonds, so that a rare one stays near 1."""

@@ -10,6 +10,7 @@ import pytest
 from tests.amounts.experiments import AREA, D12_DA, write_run
 from tests.results.made_up import written
 from tests.searches import clear_design
+from xl_plugin import search
 from xl_plugin.columns import AMOUNT_COLUMNS
 from xl_plugin.confidence.levels import peptide_pairs, protein_pairs, residue_pairs
 from xl_plugin.engine.search import run_search
@@ -79,3 +80,11 @@ def test_a_file_that_gives_no_amounts_says_why_and_keeps_its_matches(runs, tmp_p
         assert cause in warning
     assert result.matches["run"].nunique() == 3
     assert result.matches[AMOUNTS].isna().all(axis=None)
+
+
+def test_an_experiment_in_memory_gives_the_amounts_of_its_file(runs):
+    (path, _), fasta, _ = runs
+    pyopenms.MzMLFile().load(str(path), experiment := pyopenms.MSExperiment())
+    in_memory, from_file = (search(spectra, fasta, SETTINGS) for spectra in (experiment, path))
+    assert in_memory["area"].notna().sum() > 10
+    pd.testing.assert_frame_equal(in_memory, from_file, check_exact=True)

@@ -12,8 +12,8 @@ from xl_plugin.database.decoys import load_database
 from xl_plugin.errors import IncompatibleInputError, InputCorruptError
 from xl_plugin.linear_ids.hits import LinearId
 from xl_plugin.linear_ids.runs import RunIds, measure_offsets, narrow_database, read_linear_ids
+from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.settings import Settings
-from xl_plugin.spectra.spectrum import Spectrum
 
 PEPTIDE = LinearId("LVNELTEFAK", 2, ("P1",), "scan=7", 90.0, 582.319, "here")
 SPECTRUM = Spectrum(3, 7, "controllerType=0 scan=7", 90.0, 582.319, (2,), np.ones(1), np.ones(1))

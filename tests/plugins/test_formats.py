@@ -104,3 +104,12 @@ def test_a_broken_writer_is_named_and_replaces_no_file(register, tmp_path):
     with pytest.raises(PluginError, match=r"writer 'mine' of their-package 1\.2 failed: TypeError"):
         result.write(tmp_path / "r.bin")
     assert (tmp_path / "r.bin").read_text() == "earlier"
+
+
+def test_a_search_of_a_plugins_format_has_every_output(register, example, tmp_path, caplog):
+    register(*example["xl_spectrum_readers"]())
+    (path := tmp_path / "a.apl").write_text(apl_text(SIMULATION.spectra))
+    names = [option.key for option in search_tool.declare().files("output")]
+    xl.run(path, SIMULATION.write(tmp_path)[1]).write_all({name: tmp_path / name for name in names})
+    assert 'spectrumID="index=0"' in (tmp_path / "out_mzIdentML").read_text()
+    assert "cannot load the spectra of a.apl" in caplog.text

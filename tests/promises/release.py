@@ -32,6 +32,10 @@ HERE = Path(__file__).parent
 PROMISED, SAMPLES = HERE / "promised.txt", HERE / "samples"
 # Plugins read these and never make them, so they may gain required fields.
 _HANDED_OUT = (xl_plugin.PreparedSpectrum, xl_plugin.CandidateIons, xl_plugin.Pairing, Tolerance, BlockBounds)
+_HANDED_OUT += tuple(
+    getattr(xl_plugin, name)
+    for name in ("Result", "Match", "CandidateBatch", "Observation", "IonModel", "Peaks", "SpectrumCollector")
+)
 
 
 def offered():

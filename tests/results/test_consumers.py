@@ -11,8 +11,8 @@ import pytest
 from tests.programs import require_program, run_program
 from tests.results.made_up import database, every_kind, finished, match, written
 from xl_plugin.chemistry.enzymes import enzyme_patterns
+from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.simulate.files import write_mgf, write_mzml
-from xl_plugin.spectra.spectrum import Spectrum
 
 RESULT = finished(every_kind(), algorithm_link_types=("cross-link", "loop-link", "mono-link", "linear", "non-covalent"))
 SPECTRA = [

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from xl_plugin.model.calibration import Calibration
 from xl_plugin.model.observing import calibrated_preparer
+from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.scorers.likelihood import weigh
 from xl_plugin.settings import Settings
-from xl_plugin.spectra.spectrum import Spectrum
 
 SETTINGS = Settings()
 ION_TRAP = Settings(fragment_mass_tolerance=0.5, fragment_mass_tolerance_unit="Da")

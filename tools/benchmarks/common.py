@@ -25,9 +25,9 @@ from xl_plugin.engine.dispatch import batch_size
 from xl_plugin.engine.indexing import build_space
 from xl_plugin.engine.workers import Batch, Searcher
 from xl_plugin.model.calibration import Calibration
+from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.simulate.files import write_fasta
 from xl_plugin.spectra.readers import read_spectra
-from xl_plugin.spectra.spectrum import Spectrum
 
 ROOT = Path(__file__).resolve().parents[2]
 DATA = Path(os.environ.get("XL_PLUGIN_TEST_DATA", ROOT.parent / "shared" / "data"))

@@ -16,11 +16,11 @@ import numpy as np
 
 from tests.report.browser import contents_of, go, opened, settle, started_chromium, wait_for
 from xl_plugin.engine.search import run_search
+from xl_plugin.report.options import SIZE_OPTION
 from xl_plugin.report.outputs import write_report
 from xl_plugin.settings import Settings
 from xl_plugin.simulate import Design, Instrument, simulate
 from xl_plugin.simulate.files import write_mgf
-from xl_plugin.topp.report_options import SIZE_OPTION
 
 
 def show(what: str, seconds: float) -> None:

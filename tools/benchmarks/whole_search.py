@@ -12,7 +12,7 @@ import numpy as np
 
 from tools.benchmarks import common
 from xl_plugin.chemistry.masses import ISOTOPE_STEP_DA
-from xl_plugin.spectra.spectrum import Spectrum
+from xl_plugin.plugins.formats import Spectrum
 
 MS2_FOR_EACH_MS1, MS1_PEAKS = 10, 1500
 OUTPUTS = {

@@ -8,7 +8,7 @@ import logging
 import math
 from bisect import bisect_right
 from collections import defaultdict, deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,7 +17,7 @@ import pandas as pd
 
 from xl_plugin.amounts.isotopologues import MIXED, Isotopologue, Labelling
 from xl_plugin.amounts.peaks import BRIDGED_SCANS, ElutionPeak, elution_peaks
-from xl_plugin.amounts.scans import FORMATS_WITH_SCANS, Scan, read_scans
+from xl_plugin.amounts.scans import FORMATS_WITH_SCANS, Scan, held_scans, read_scans
 from xl_plugin.amounts.traces import IonWindow, PeakMap, traces
 from xl_plugin.chemistry.labels import HEAVY, LIGHT
 from xl_plugin.columns import AMOUNT_COLUMNS
@@ -41,8 +41,11 @@ Amounts = dict[str, float]
 """Values of `AMOUNT_COLUMNS`."""
 
 
-def with_amounts(result: SearchResult) -> SearchResult:
-    """The result with the amount columns, filled if its settings ask for that. A file that gives none is a warning."""
+def with_amounts(result: SearchResult, experiments: Mapping[str, Any] | None = None) -> SearchResult:
+    """The result with the amount columns, filled if its settings ask for that. A file that gives none is a warning.
+
+    `experiments` are those of the runs that are in memory, by name.
+    """
     matches, warnings = result.matches, list(result.warnings)
     measured: dict[int, Amounts] = {}
     if result.settings.amounts:
@@ -50,7 +53,7 @@ def with_amounts(result: SearchResult) -> SearchResult:
         wanted = matches[is_target & np.isfinite(matches["rt_seconds"])]
         for run in result.runs:
             try:
-                measured |= _run_amounts(wanted[wanted["run"] == run.name], run, result)
+                measured |= _run_amounts(wanted[wanted["run"] == run.name], run, result, experiments or {})
             except XLPluginError as fault:
                 warnings.append(f"No amounts were measured in {run.name}. {fault}")
     names = [column.name for column in AMOUNT_COLUMNS]
@@ -58,13 +61,18 @@ def with_amounts(result: SearchResult) -> SearchResult:
     return replace(result, matches=matches.assign(**{name: table[name] for name in names}), warnings=tuple(warnings))
 
 
-def _run_amounts(matches: pd.DataFrame, run: RunRecord, result: SearchResult) -> dict[int, Amounts]:
+def _run_amounts(
+    matches: pd.DataFrame, run: RunRecord, result: SearchResult, experiments: Mapping[str, Any]
+) -> dict[int, Amounts]:
     remedy = "Search the raw file's mzML, converted with its MS1 scans."
-    if run.format not in FORMATS_WITH_SCANS:
+    if run.format not in FORMATS_WITH_SCANS and run.name not in experiments:
         raise IncompatibleInputError(f"MS1 scans are not read from {run.format} files. {remedy}")
     stages.info("Measuring amounts in %s.", run.path)
     sweep = Sweep(matches, Labelling(result.settings, result.linkers), _window(run, result.settings))
-    read_scans(run.path, run.format, sweep.add)
+    if run.name in experiments:
+        held_scans(experiments[run.name], sweep.add)
+    else:
+        read_scans(run.path, run.format, sweep.add)
     amounts = sweep.finish()
     if not sweep.scan_count:
         raise InputEmptyError(f"{run.path} holds no MS1 scan with a time. {remedy}")

@@ -59,6 +59,13 @@ def read_scans(path: str, file_format: str, on_scan: Callable[[Scan], None]) -> 
         ) from error
 
 
+def held_scans(experiment: Any, on_scan: Callable[[Scan], None]) -> None:
+    """The same for a pyOpenMS MSExperiment."""
+    consumer = _Consumer(on_scan)
+    for spectrum in experiment:
+        consumer.consumeSpectrum(spectrum)
+
+
 @contextmanager
 def _as_plain_xml(path: str, file_format: str) -> Iterator[str]:
     """OpenMS reads fewer files than the search does. It gets a copy of any that is packed, oddly saved or named."""

@@ -14,8 +14,8 @@ from xl_plugin.model.annotation import can_fragment, match_ions
 from xl_plugin.model.calibration import Calibration
 from xl_plugin.model.ions import HEAVY_ISOTOPE, PLAIN, VARIANT_NAMES
 from xl_plugin.model.observing import calibrated_preparer
+from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.search_result import SearchResult
-from xl_plugin.spectra.spectrum import Spectrum
 
 _LETTERS, _COLOURS, _GREY = "αβ", ("#0072b2", "#c25400"), "#b0b6bc"
 _LABEL_WIDTH = 0.014

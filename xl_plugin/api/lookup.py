@@ -9,9 +9,9 @@ from xl_plugin.api.inputs import wrong_type
 from xl_plugin.columns import is_best_match
 from xl_plugin.errors import InputNotFoundError, SettingsError
 from xl_plugin.files.text import StrPath
+from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.report.spectrum_files import find_spectra
 from xl_plugin.search_result import SearchResult
-from xl_plugin.spectra.spectrum import Spectrum
 from xl_plugin.spectra.store import SpectrumStore, Stored
 
 _READ: WeakKeyDictionary[SearchResult, tuple[SpectrumStore, dict[tuple[str, int], Stored]]] = WeakKeyDictionary()

@@ -16,10 +16,10 @@ from xl_plugin.api.writing import name_by_ending, write_files
 from xl_plugin.confidence import levels
 from xl_plugin.errors import SettingsError
 from xl_plugin.files.text import StrPath
+from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.results.merge import merged
 from xl_plugin.search_result import SearchResult
 from xl_plugin.settings import PARAMETERS
-from xl_plugin.spectra.spectrum import Spectrum
 
 _LEVELS = ("matches", "peptide_pairs", "residue_pairs", "protein_pairs")
 _USUAL_FDRS = (0.01, 0.05)

@@ -115,14 +115,15 @@ def _learn(rows: pd.DataFrame, decoy_ratio: float) -> tuple[Floats, str]:
 def _examples(rows: pd.DataFrame, decoy_ratio: float) -> _Examples:
     """A false cross-link that can pass has one wrong chain, so matches with two decoys are no model of it.
 
-    Hopeless rows are left out too: they are most of a run, and say nothing of where the threshold lies.
+    Hopeless rows are left out too: they are most of a run, and say nothing of where the threshold lies. Only
+    where that would leave too few decoys do the best of them stay.
     """
     decoys = rows["decoys"].to_numpy()
     null_share = _TUNING.null_share * (decoys == _NULL).any()
     shares = np.select([decoys == 0, decoys == 1, decoys == _NULL], [1.0, (1 - null_share) / decoy_ratio, null_share])
-    return _Examples(
-        decoys == 0, shares * rows["weight"].to_numpy() * (rows["search_score"].to_numpy() >= _TUNING.lowest_example)
-    )
+    scores = rows["search_score"].to_numpy()
+    lowest = min(_TUNING.lowest_example, np.sort(scores[decoys == 1])[-_TUNING.fewest_examples])
+    return _Examples(decoys == 0, shares * rows["weight"].to_numpy() * (scores >= lowest))
 
 
 def _mean_accepted(rows: pd.DataFrame, scores: Floats, decoy_ratio: float) -> float:

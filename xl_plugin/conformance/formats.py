@@ -6,16 +6,15 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
-from xl_plugin.api import run
+from xl_plugin.api.searching import run
 from xl_plugin.conformance.trials import clear_simulation, require
 from xl_plugin.errors import PluginError, XLPluginError
 from xl_plugin.files.text import StrPath
-from xl_plugin.plugins.formats import ResultWriter, SpectrumReader
+from xl_plugin.plugins.formats import ResultWriter, Spectrum, SpectrumReader
 from xl_plugin.plugins.loading import checked_name
 from xl_plugin.results.outputs import write_whole, writer_job
 from xl_plugin.spectra.readers import read_spectra
 from xl_plugin.spectra.readers.files import has_ending, text_start
-from xl_plugin.spectra.spectrum import Spectrum
 
 _CUTS = 12
 

@@ -31,6 +31,7 @@ from xl_plugin.model.plugin_features import with_final_features
 from xl_plugin.model.tuning import TUNING
 from xl_plugin.search_result import SearchResult
 from xl_plugin.settings import CLUSTER_WAIT, Settings
+from xl_plugin.spectra.readers.experiment import HeldSpectra
 from xl_plugin.spectra.store import SpectrumStore, Stored
 
 logger = logging.getLogger("xl_plugin")
@@ -77,7 +78,8 @@ def run_search(
             parts = dict(dispatcher.search({run: run.spectra for run in runs}, for_calibration=False))
     by_run = {run.name: with_final_features(method, parts[run]) for run in runs if parts.get(run)}
     fasta_paths = (*database_paths, *decoy_database_paths, *contaminant_paths)
-    result = add_confidence(with_amounts(_result(by_run, method, database, runs, fasta_paths, notes)))
+    held = {run.name: run.path.experiment for run in runs if isinstance(run.path, HeldSpectra)}
+    result = add_confidence(with_amounts(_result(by_run, method, database, runs, fasta_paths, notes), held))
     return replace(result, warnings=(*result.warnings, *contradictions(result)))
 
 

@@ -16,9 +16,9 @@ from xl_plugin.database.protein import ProteinDatabase
 from xl_plugin.errors import IncompatibleInputError
 from xl_plugin.files.text import StrPath
 from xl_plugin.linear_ids.hits import LinearId, read_confident
+from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.settings import Settings
 from xl_plugin.spectra.readers.files import run_name
-from xl_plugin.spectra.spectrum import Spectrum
 from xl_plugin.spectra.tolerances import fragment_tolerances
 
 # Wide enough for what converters round away, and too narrow for a neighbouring scan of another ion.

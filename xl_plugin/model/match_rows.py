@@ -21,9 +21,9 @@ from xl_plugin.model.tuning import TUNING
 from xl_plugin.model.uncut import uncut_peptides
 from xl_plugin.null_table import INTER, INTRA, NULL_PREFIX, SELF
 from xl_plugin.plugins.features import Match
+from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.plugins.hooktypes import Chain, PreparedSpectrum
 from xl_plugin.spectra.prepare import PreparedBatch
-from xl_plugin.spectra.spectrum import Spectrum
 
 _OF_SPECTRUM = ("index", "scan", "spectrum_id", "rt_seconds", "precursor_mz")
 _OF_PRODUCT = ("type", "linker", "link_mass_da")

@@ -15,10 +15,10 @@ from xl_plugin.database.rules import search_rules
 from xl_plugin.model.annotation import can_fragment, match_ions
 from xl_plugin.model.calibration import Calibration
 from xl_plugin.model.observing import calibrated_preparer
+from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.report.packing import intensity_steps, mass_steps, pack_columns
 from xl_plugin.search_result import SearchResult
 from xl_plugin.spectra.prepare import Preparer
-from xl_plugin.spectra.spectrum import Spectrum
 from xl_plugin.spectra.store import SpectrumStore, Stored
 
 SPECTRA_A_BLOCK = 64

@@ -8,10 +8,10 @@ from pathlib import Path, PureWindowsPath
 import pandas as pd
 
 from xl_plugin.errors import IncompatibleInputError
+from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.search_result import RunRecord
 from xl_plugin.spectra.readers import read_spectra
 from xl_plugin.spectra.readers.files import run_name
-from xl_plugin.spectra.spectrum import Spectrum
 from xl_plugin.spectra.store import SpectrumStore, Stored
 
 _SAME_PRECURSOR_MZ = 0.002

@@ -41,6 +41,8 @@ def shown_settings(result: SearchResult) -> list[tuple[str, str, bool]]:
         return "auto" if value is None else str(value).lower() if isinstance(value, bool) else str(value) or "none"
 
     defaults = {parameter.key: parameter.default for parameter in PARAMETERS.values()}
+    # A result holds what auto came to.
+    defaults["algorithm:rank_by"] = "model"
     return [
         (key, spelled(value), is_changed)
         for key, value in result.settings.by_key().items()

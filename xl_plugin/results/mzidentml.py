@@ -88,7 +88,7 @@ class _Results:
     pairs: Pairs
 
     def spectrum(self, label: Hashable, match: Any, run_number: int) -> Iterator[str]:
-        id_pattern = parts.FORMATS[self.files[match.run].format].id_pattern
+        id_pattern = parts.FORMATS.get(self.files[match.run].format, parts.OTHER_FORMAT).id_pattern
         spectrum_id = escape_xml(id_pattern.format(index=match.index, scan=match.scan, spectrum_id=match.spectrum_id))
         yield f'<SpectrumIdentificationResult id="spectrum_{label}" spectrumID="{spectrum_id}"'
         yield f' spectraData_ref="run_{run_number}">'

@@ -73,6 +73,8 @@ FORMATS = {
     "ms2": FormatTerms(("MS:1001466", "MS2 format"), *_BY_INDEX),
     "Bruker": FormatTerms(("MS:1002817", "Bruker TDF format"), ("MS:1002818", "Bruker TDF nativeID format"), _BY_ID[1]),
 }
+OTHER_FORMAT = FormatTerms(("MS:1000560", "mass spectrometer file format"), *_BY_INDEX)
+"""For a format that a plugin reads."""
 
 
 class Search(NamedTuple):
@@ -252,7 +254,7 @@ def inputs(result: SearchResult, files: Mapping[str, PeakList]) -> Iterator[str]
     yield f"{term('MS:1001197', 'DB composition target+decoy')}</SearchDatabase>"
     for number, run in enumerate(result.runs):
         name, kind = files[run.name]
-        file_term, id_term, _ = FORMATS[kind]
+        file_term, id_term, _ = FORMATS.get(kind, OTHER_FORMAT)
         yield f'<SpectraData id="run_{number}" name="{escape_xml(run.name)}" location="{_location(name)}">'
         yield f"<FileFormat>{term(*file_term)}</FileFormat>"
         yield f"<SpectrumIDFormat>{term(*id_term)}</SpectrumIDFormat></SpectraData>"

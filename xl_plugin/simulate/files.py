@@ -8,7 +8,7 @@ import numpy as np
 
 from xl_plugin.amounts.scans import Scan
 from xl_plugin.database.protein import Protein
-from xl_plugin.spectra.spectrum import Spectrum
+from xl_plugin.plugins.formats import Spectrum
 
 _FASTA_WIDTH = 60
 _FIRST_SURVEY_NUMBER = 1_000_001

@@ -8,11 +8,11 @@ from typing import Any
 import pandas as pd
 
 from xl_plugin.database.protein import Protein
+from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.simulate import files
 from xl_plugin.simulate.design import Design
 from xl_plugin.simulate.fragments import Spectrometer
 from xl_plugin.simulate.sample import Analyte, Sample, SimulatedChain, Site, random_proteins, with_labels
-from xl_plugin.spectra.spectrum import Spectrum
 
 _CROSS_LINKS = ("intra", "inter", "self")
 _GRADIENT_SECONDS = 5400.0

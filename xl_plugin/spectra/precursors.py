@@ -7,9 +7,9 @@ import numpy as np
 from xl_plugin.chemistry.masses import ISOTOPE_STEP_DA, PROTON_DA
 from xl_plugin.compiled.arrays import Floats, Ints, Tuning
 from xl_plugin.compiled.jit import kernel, leaf, small
+from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.settings import Settings
 from xl_plugin.spectra.peaks import envelope_fit
-from xl_plugin.spectra.spectrum import Spectrum
 
 ISOTOPE_ERRORS = range(-5, 11)
 LOWEST_ISOTOPE, ISOTOPE_COUNT = ISOTOPE_ERRORS[0], len(ISOTOPE_ERRORS)

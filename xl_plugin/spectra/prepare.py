@@ -9,6 +9,7 @@ import numpy as np
 
 from xl_plugin.chemistry.fragments import series_mask
 from xl_plugin.compiled.arrays import Floats, Tuning
+from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.plugins.hooktypes import PreparedSpectrum
 from xl_plugin.settings import Settings
 from xl_plugin.spectra.peaks import Peaks
@@ -22,7 +23,6 @@ from xl_plugin.spectra.readings import (
     read_all_ways,
     read_at,
 )
-from xl_plugin.spectra.spectrum import Spectrum
 from xl_plugin.spectra.tolerances import deisotopes, fragment_tolerances, precursor_tolerance
 
 _SERIES_BY_ACTIVATION = {"HCD": "by", "CID": "by", "ETD": "cz", "EThcD": "bcyz"}

@@ -10,7 +10,7 @@ from threading import Lock
 from typing import NamedTuple
 
 from xl_plugin.errors import OutputError
-from xl_plugin.spectra.spectrum import Spectrum
+from xl_plugin.plugins.formats import Spectrum
 
 
 def fingerprint(spectrum: Spectrum) -> int:

@@ -7,11 +7,10 @@ from pathlib import Path
 from xl_plugin.errors import InputEmptyError
 from xl_plugin.files.text import StrPath
 from xl_plugin.plugins.calls import guarded_call, is_built_in
-from xl_plugin.plugins.formats import SpectrumReader
+from xl_plugin.plugins.formats import Spectrum, SpectrumReader
 from xl_plugin.spectra.readers.collector import CheckingCollector, Collector
 from xl_plugin.spectra.readers.experiment import HeldSpectra, read_experiment
 from xl_plugin.spectra.readers.files import reader_of, run_name, run_names
-from xl_plugin.spectra.spectrum import Spectrum
 
 __all__ = ["read_spectra", "run_name", "run_names"]
 

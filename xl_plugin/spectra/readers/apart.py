@@ -11,9 +11,9 @@ from contextlib import redirect_stdout, suppress
 
 from xl_plugin.errors import XLPluginError
 from xl_plugin.files.text import StrPath
+from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.spectra.readers import read_spectra
 from xl_plugin.spectra.readers.processes import python_call
-from xl_plugin.spectra.spectrum import Spectrum
 
 logger = logging.getLogger("xl_plugin")
 

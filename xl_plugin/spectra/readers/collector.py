@@ -13,9 +13,9 @@ import numpy as np
 from xl_plugin.chemistry.masses import PROTON_DA
 from xl_plugin.compiled.arrays import Floats
 from xl_plugin.files.text import StrPath, printable
+from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.settings import ACTIVATIONS
 from xl_plugin.spectra.readers.peaks import LARGEST_VALUE, centroids, check_peak_count
-from xl_plugin.spectra.spectrum import Spectrum
 
 _SCAN_PATTERNS = [
     re.compile(pattern, re.IGNORECASE | re.ASCII)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.spectra.readers.collector import (
     Collector,
     activation_in_filter,
@@ -13,7 +14,6 @@ from xl_plugin.spectra.readers.collector import (
     scan_number,
 )
 from xl_plugin.spectra.readers.surveys import Survey, Surveys
-from xl_plugin.spectra.spectrum import Spectrum
 
 _PROFILE_BY_TYPE = {"CENTROID": False, "PROFILE": True}
 _ION_TRAPS = ("PAULIONTRAP", "RADIALEJECTIONLINEARIONTRAP", "AXIALEJECTIONLINEARIONTRAP", "IT", "LIT")

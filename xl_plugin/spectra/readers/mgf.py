@@ -6,6 +6,7 @@ import re
 from xl_plugin.compiled.arrays import Floats
 from xl_plugin.errors import InputCorruptError
 from xl_plugin.files.text import StrPath, excerpt, read_records
+from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.spectra.readers.collector import (
     Collector,
     activation_in_filter,
@@ -14,7 +15,6 @@ from xl_plugin.spectra.readers.collector import (
     scan_number,
 )
 from xl_plugin.spectra.readers.text_fields import charges_in, fields_of, labels_and_peaks, number, sort_lines
-from xl_plugin.spectra.spectrum import Spectrum
 
 _BEGIN = re.compile(r"\n[^\S\n]*+(?i:BEGIN[^\S\n]+IONS)")
 _END = re.compile(r"\n[^\S\n]*+(?i:END[^\S\n]+IONS)")

@@ -8,9 +8,9 @@ from xl_plugin.chemistry.masses import PROTON_DA
 from xl_plugin.compiled.arrays import Floats
 from xl_plugin.errors import InputCorruptError
 from xl_plugin.files.text import StrPath, excerpt, read_records
+from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.spectra.readers.collector import Collector, activation_named
 from xl_plugin.spectra.readers.text_fields import PEAK_LINE_START, charges_in, labels_and_peaks, number
-from xl_plugin.spectra.spectrum import Spectrum
 
 _SCAN_START = re.compile(r"\n[^\S\n]*+S(?!\S)")
 _LINE_KINDS = ("S", "Z", "H", "I", "D")

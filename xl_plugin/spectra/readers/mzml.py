@@ -14,6 +14,7 @@ from xl_plugin.errors import InputCorruptError
 from xl_plugin.files.text import StrPath
 from xl_plugin.files.xml import XmlFile
 from xl_plugin.files.xml_repeats import Repeats
+from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.spectra.readers.binary_arrays import damaged_peaks, decode_array
 from xl_plugin.spectra.readers.collector import (
     Collector,
@@ -24,7 +25,6 @@ from xl_plugin.spectra.readers.collector import (
 )
 from xl_plugin.spectra.readers.surveys import Survey, Surveys
 from xl_plugin.spectra.readers.text_fields import charges_in, number
-from xl_plugin.spectra.spectrum import Spectrum
 
 _MS_LEVEL, _MS1_SPECTRUM = "MS:1000511", "MS:1000579"
 _CENTROID, _PROFILE, _NEGATIVE_SCAN = "MS:1000127", "MS:1000128", "MS:1000129"

@@ -11,6 +11,7 @@ import numpy as np
 from xl_plugin.compiled.arrays import Floats
 from xl_plugin.files.text import StrPath
 from xl_plugin.files.xml import XmlFile
+from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.spectra.readers.binary_arrays import damaged_peaks, decode_array
 from xl_plugin.spectra.readers.collector import (
     Collector,
@@ -21,7 +22,6 @@ from xl_plugin.spectra.readers.collector import (
 )
 from xl_plugin.spectra.readers.surveys import Survey, Surveys
 from xl_plugin.spectra.readers.text_fields import charges_in, number
-from xl_plugin.spectra.spectrum import Spectrum
 
 _DURATION_PART = re.compile(r"([\d.,]{1,30}(?:[eE][+-]?\d{1,2})?)([HMS]?)")
 _MZ_IN_FILTER = re.compile(r" ms2 (\d+\.\d+)@")
