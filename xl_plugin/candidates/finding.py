@@ -50,7 +50,7 @@ def _best_pairs(sweep: Sweep, product: int) -> Ints:
     space, count = sweep.space, sweep.space.method.settings.algorithm_candidates
     best, is_done = empty_lists(len(sweep.spectra), count), np.zeros(len(sweep.spectra), bool)
     if space.method.matcher.finds_best_sums and not space.method.settings.algorithm_lazy:
-        ends = tuple(map(sweep.end, space.products.anchors[product].tolist()))
+        ends, _ = _ways_round(sweep, product)[0]
         best, is_done = best_bounded_pairs(sweep.lanes, ends, space.products.added_masses_da[product], count, PATIENCE)
     for lane in np.flatnonzero(~is_done).tolist():
         best[lane] = matched_pairs(sweep, product, lane)

@@ -12,6 +12,7 @@ from xl_plugin.candidates.pair_scoring import score_entries
 from xl_plugin.candidates.sampling import sample_pairs
 from xl_plugin.candidates.sweep import Sweep
 from xl_plugin.compiled.arrays import Floats, Ints
+from xl_plugin.compiled.jit import uncompiled
 from xl_plugin.plugins.calls import checked_pairs, guarded_call
 from xl_plugin.plugins.hooktypes import BlockBounds, Pairing
 
@@ -21,7 +22,7 @@ class PrecursorPairs:
 
     def __init__(self, sweep: Sweep, product: int, lane: int, place: int) -> None:
         self._sweep, self._product, self._lane, self._place = sweep, product, lane, place
-        self._fold, self._method = fold_of.py_func(sweep.lanes, lane), sweep.space.method
+        self._fold, self._method = uncompiled(fold_of)(sweep.lanes, lane), sweep.space.method
         self._anchors: list[int] = sweep.space.products.anchors[product].tolist()
 
     def pairing(self, with_bounds: bool = False) -> Pairing:
@@ -70,7 +71,7 @@ class PrecursorPairs:
 
     def _bounds(self, anchor: int) -> BlockBounds:
         listed = self._sweep.end(anchor).listed
-        chains, count = listed.chains, block_count.py_func(listed.chains, len(self._masses_da(anchor)))
+        chains, count = listed.chains, uncompiled(block_count)(listed.chains, len(self._masses_da(anchor)))
         scores = listed.bounds[self._lane, :count].astype(np.int32) * int(listed.level_sizes[self._lane])
         return BlockBounds(1 << chains.block_bits, scores, chains.block_lows_da[:count], chains.block_highs_da[:count])
 

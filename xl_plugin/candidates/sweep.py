@@ -12,6 +12,7 @@ from xl_plugin.candidates.programs import Chains
 from xl_plugin.candidates.space import SearchSpace
 from xl_plugin.candidates.steps import weighed
 from xl_plugin.compiled.arrays import Floats, Ints
+from xl_plugin.compiled.jit import uncompiled
 from xl_plugin.compiled.vectors import CORRECTIONS, LANES
 from xl_plugin.plugins.hooktypes import PreparedSpectrum
 
@@ -26,7 +27,7 @@ class Workspace:
         padded = np.empty(size + _CACHE_LINE_BYTES, np.int8)
         self.table = padded[-padded.ctypes.data % _CACHE_LINE_BYTES :][:size]
         lists = [item.chains for item in space.chain_index.lists]
-        self.bounds = [np.empty((LANES, block_count.py_func(item, len(item.forms))), np.int16) for item in lists]
+        self.bounds = [np.empty((LANES, uncompiled(block_count)(item, len(item.forms))), np.int16) for item in lists]
 
 
 class Sweep:
@@ -42,7 +43,7 @@ class Sweep:
     def chain_counts(self, anchor: int) -> Ints:
         """By lane: how many chains of a list are light enough to have a partner, rounded up to whole blocks."""
         chains = self.chains(anchor)
-        counts = block_count.py_func(chains, chains.masses_da.searchsorted(self._heaviest_da, "right"))
+        counts = uncompiled(block_count)(chains, chains.masses_da.searchsorted(self._heaviest_da, "right"))
         return np.minimum(counts << chains.block_bits, len(chains.forms))
 
     def end(self, anchor: int) -> ProductEnd:

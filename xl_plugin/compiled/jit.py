@@ -96,3 +96,8 @@ def small(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A helper that is copied into its callers, which lets it hand a leaf a view of an array."""
     return _compiled(function, inline="always")
+
+
+def uncompiled(function: Function) -> Function:
+    """A kernel's plain Python, for a helper that is too small to be worth a call into compiled code."""
+    return getattr(function, "py_func", function)

@@ -130,7 +130,7 @@ def _level(result: SearchResult, links: pd.DataFrame, leaders: Ints, columns: tu
     q_values, peps = np.empty((2, len(pairs)))
     for name, members in pairs.groupby("fdr_class"):
         scores, decoys, doubts = (members[column].to_numpy() for column in ("score", "decoys", "doubt"))
-        null = class_null(result, [name, SELF] if (name, same) == (INTRA, "protein_pair") else [name], [same])
+        null = class_null(result, [INTRA, SELF] if (name, same) == (INTRA, "protein_pair") else [str(name)], [same])
         least = members["least_errors"].to_numpy(float, na_value=np.nan)
         counted = partial(count_errors, scores, decoys, str(name), result.decoy_ratio, least=least, null=null)
         q_values[members.index] = counted(doubts).q_values()

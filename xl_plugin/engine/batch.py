@@ -46,7 +46,8 @@ def search_batch(
 
 def _candidates(space: SearchSpace, workspace: Workspace, batch: PreparedBatch) -> tuple[np.ndarray, dict[int, Tail]]:
     """FOUND records. Where E-values are wanted, each spectrum's line is fitted too, while its lane is at hand."""
-    parts, tails = [], {}
+    parts: list[np.ndarray] = []
+    tails: dict[int, Tail] = {}
     for sweep in sweeps(space, workspace, batch.readings.precursors, batch.prepared):
         own = list(find_candidates(sweep))
         if space.method.settings.algorithm_rank_by == "evalue":

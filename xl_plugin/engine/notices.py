@@ -35,7 +35,7 @@ class _CompileListener(event.Listener):
         if not self.has_spoken:
             self.has_spoken = True
             once = "This happens once." if cache_folder() else "Set NUMBA_CACHE_DIR to a writable folder to keep them."
-            logger.info("Compiling the search kernels for this computer, which can take a minute. %s", once)
+            logger.info("Compiling the search kernels for this computer, which can take two minutes. %s", once)
 
     def on_end(self, _: event.Event) -> None:
         pass

@@ -79,7 +79,7 @@ def check_against_survey(
             others[charge, isotope - LOWEST_ISOTOPE] = _fit(rules, precursor_mz, survey, charge, isotope)
     least_fit = max(tuning.survey_least_fit, fits.max() - tuning.survey_fit_margin)
     for _ in range(tuning.survey_readings_added):
-        charge, place = divmod(others.argmax(), ISOTOPE_COUNT)
+        charge, place = divmod(int(others.argmax()), ISOTOPE_COUNT)
         if others[charge, place] > least_fit and log_priors[charge, place] == -np.inf:
             fits[charge, place], log_priors[charge, place] = others[charge, place], 0.0
         others[charge, place] = 0.0

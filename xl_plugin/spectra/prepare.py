@@ -9,6 +9,7 @@ import numpy as np
 
 from xl_plugin.chemistry.fragments import series_mask
 from xl_plugin.compiled.arrays import Floats, Tuning
+from xl_plugin.compiled.jit import uncompiled
 from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.plugins.hooktypes import PreparedSpectrum
 from xl_plugin.settings import Settings
@@ -101,7 +102,7 @@ class Preparer:
 
         def prepared(reading: int) -> PreparedSpectrum:
             number, charge, mask, first_peak, peak_stop, _, mass_da = records[reading]
-            peaks = peaks_between.py_func(readings.peaks, reading, first_peak, peak_stop)
+            peaks = uncompiled(peaks_between)(readings.peaks, reading, first_peak, peak_stop)
             return PreparedSpectrum(
                 mz=recorded.mz[firsts[number] : firsts[number + 1]],
                 intensity=spectra[number].intensity,

@@ -88,7 +88,7 @@ class Readings(NamedTuple):
 def read_all_ways(recorded: Recorded, prepared: Preparation) -> Readings:
     """Every charge and isotope correction worth trying."""
     log_priors = _log_priors(recorded, prepared)
-    spectra, charges = np.isfinite(log_priors).any(axis=2).nonzero()
+    spectra, charges = np.nonzero(np.isfinite(log_priors).any(axis=2))
     records, peaks, _ = read_at(recorded, prepared, spectra, charges)
     has_peaks = records["peak_stop"] - records["first_peak"] >= prepared.rules.peak_tuning.fewest
     log_priors, errors = log_priors[spectra, charges], prepared.errors
@@ -125,7 +125,7 @@ def window_da(precursor: np.record, added_da: float) -> tuple[float, float]:
 
 @inlined
 def peaks_between(peaks: Peaks, reading: int, start: int, stop: int) -> Peaks:
-    """The peaks of one reading. Python calls this as `peaks_between.py_func`."""
+    """The peaks of one reading."""
     mz, intensity, charges, outcomes, rarity_mz, firsts = peaks
     own = firsts[reading * WHOLE_MZ_COUNT : (reading + 1) * WHOLE_MZ_COUNT]
     return Peaks(
