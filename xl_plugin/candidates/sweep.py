@@ -43,8 +43,8 @@ class Sweep:
     def chain_counts(self, anchor: int) -> Ints:
         """By lane: how many chains of a list are light enough to have a partner, rounded up to whole blocks."""
         chains = self.chains(anchor)
-        counts = uncompiled(block_count)(chains, chains.masses_da.searchsorted(self._heaviest_da, "right"))
-        return np.minimum(counts << chains.block_bits, len(chains.forms))
+        counts, size = chains.masses_da.searchsorted(self._heaviest_da, "right"), 1 << chains.block_bits
+        return np.minimum(-(-counts // size) * size, len(chains.forms))
 
     def end(self, anchor: int) -> ProductEnd:
         if anchor not in self._ends:
