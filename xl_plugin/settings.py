@@ -149,6 +149,8 @@ class Settings:
         choices=("auto", "true", "false"))
     algorithm_calibrate: bool = _advanced("algorithm:calibrate", bool, True,
         "Learn mass errors and ion statistics from a sample of each file before searching it.")
+    algorithm_check_settings: bool = _advanced("algorithm:check_settings", bool, True,
+        "Try other settings on a sample before the search, and warn if they fit better. Results stay the same.")
     algorithm_lazy: bool = _advanced("algorithm:lazy", bool, False,
         "While pairing, score only chains that have a partner, as Xolik does. The best sums stay the same, but "
         "rank_by model goes without its extra same-protein pairs.")

@@ -111,6 +111,8 @@ class _Entry(NamedTuple):
     spelling: str
     name: str
     mass_da: float
+    record: int
+    """Its number in Unimod, or -1."""
 
 
 def _openms_entries() -> Iterator[Any]:
@@ -124,9 +126,16 @@ def _openms_entries() -> Iterator[Any]:
 def _unimod() -> dict[str, _Entry]:
     entries: dict[str, _Entry] = {}
     for item in _openms_entries():
-        entry = _Entry(item.getFullId(), item.getId(), item.getDiffMonoMass())
+        entry = _Entry(item.getFullId(), item.getId(), item.getDiffMonoMass(), item.getUniModRecordId())
         entries.setdefault(entry.spelling.casefold(), entry)
     return entries
+
+
+def unimod_near(mass_da: float, tolerance_da: float) -> list[str]:
+    """The spellings of Unimod's modifications of a mass, without substitutions. The oldest, and so commonest, lead."""
+    near = (one for one in _unimod().values() if abs(one.mass_da - mass_da) <= tolerance_da and one.record > 0)
+    kept = (one for one in near if not re.fullmatch(r"[A-Z][a-z]{2}->[A-Z][a-z]{2}", one.name))
+    return [one.spelling for one in sorted(kept, key=lambda one: (one.record, "term" in one.spelling, one.spelling))]
 
 
 @cache

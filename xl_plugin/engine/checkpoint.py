@@ -149,8 +149,9 @@ def stored_columns(record: Record) -> Columns:
 
 
 def _described(method: Method, database: ProteinDatabase, runs: Sequence[Run]) -> Record:
-    """As it reads back from JSON. `-fdr` and `-amounts` are left out, since no batch depends on them."""
-    settings = {f"-{key}": value for key, value in method.settings.by_key().items() if key not in ("fdr", "amounts")}
+    """As it reads back from JSON. Settings that no batch depends on are left out."""
+    unused = ("fdr", "amounts", "algorithm:check_settings")
+    settings = {f"-{key}": value for key, value in method.settings.by_key().items() if key not in unused}
     proteins = (f"{item.accession} {item.decoy_of} {item.sequence}" for item in database.proteins)
     return {
         "software": software(),

@@ -24,7 +24,7 @@ _SPECTRA_A_SWEEP = LANES - 2
 _MOST_SWEEPS, _FEWEST_BATCHES = 4, 16
 _SECONDS_BETWEEN_LINES = 30.0
 
-Workers = Callable[[Iterable[tuple[BatchName, Batch]]], Iterable[tuple[BatchName, Columns]]]
+Workers = Callable[[Iterable[tuple[Any, Batch]]], Iterable[tuple[Any, Columns]]]
 """Threads or a cluster: they search batches, in any order."""
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from xl_plugin.advice.check import Trial
 from xl_plugin.candidates.method import Method, choose_method
 from xl_plugin.candidates.space import SearchSpace, index_space
 from xl_plugin.database.peptides import index_peptides
@@ -21,8 +22,25 @@ def build_space(method: Method, database: ProteinDatabase, threads: int = 1) -> 
 
 def calibration_space(space: SearchSpace) -> SearchSpace:
     """The same index with the default method, whose score says which matches are sure. It needs no null."""
+    return _without_null(replace(space, method=_default_method(space.method.settings)))
+
+
+def trial_space(space: SearchSpace, trial: Trial) -> SearchSpace:
+    """Like that, with other settings, and perhaps with a small index of its own."""
+    method = _default_method(trial.settings)
+    if trial.families is None:
+        return _without_null(replace(space, method=method))
+    proteins, families = space.peptides.proteins, space.peptides.origins.families
+    kept = np.flatnonzero(np.isin(families, trial.families))
+    small = build_space(method, ProteinDatabase(tuple(proteins[place] for place in kept), 1.0, "", True))
+    return _without_null(small)
+
+
+def _default_method(settings: Settings) -> Method:
     defaults = vars(Settings(algorithm_candidates=TUNING.calibration.candidates))
     reset = (name for name in defaults if name.startswith("algorithm_") and name not in _KEPT_FOR_CALIBRATION)
-    settings = replace(space.method.settings, **{name: defaults[name] for name in reset})
-    products = space.products._replace(false_shifts_da=np.zeros(1))
-    return replace(space, method=choose_method(settings), products=products)
+    return choose_method(replace(settings, **{name: defaults[name] for name in reset}))
+
+
+def _without_null(space: SearchSpace) -> SearchSpace:
+    return replace(space, products=space.products._replace(false_shifts_da=np.zeros(1)))

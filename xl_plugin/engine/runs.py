@@ -52,6 +52,7 @@ class Run:
     """Of all that the spectra to search hold."""
     format: str = ""
     ion_series: set[str] = field(default_factory=set)
+    ion_trap_scans: int = 0
 
     def record(self, false_masses: int) -> RunRecord:
         counts = len(self.spectra), dict(self.skipped)
@@ -152,6 +153,7 @@ def _fill(run: Run, ids: RunIds, notes: list[str], settings: Settings, store: Sp
         else:
             run.spectra.append(store.add(spectrum, (spectrum.precursor_mz - PROTON_DA) * charges[0]))
             activations.add(spectrum.activation)
+            run.ion_trap_scans += spectrum.is_ion_trap
             for value in vars(spectrum).values():
                 digest.update(value.tobytes() if isinstance(value, np.ndarray) else ascii(value).encode())
 

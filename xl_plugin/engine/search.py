@@ -1,19 +1,20 @@
 """A whole search, from files to matches with their error rates."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing, nullcontext
 from dataclasses import replace
 from functools import partial
 
+from xl_plugin.advice.plausibility import ion_trap_scans, mass_errors, nothing_accepted, odd_values
 from xl_plugin.amounts.measuring import with_amounts
 from xl_plugin.candidates.method import Method, choose_method
 from xl_plugin.columns import LIST_SEPARATOR
 from xl_plugin.compiled.arrays import Columns
 from xl_plugin.confidence.estimate import add_confidence
-from xl_plugin.confidence.plausibility import contradictions
 from xl_plugin.database.decoys import load_database
 from xl_plugin.database.protein import ProteinDatabase
+from xl_plugin.engine.checking import check_sample
 from xl_plugin.engine.checkpoint import Checkpoint
 from xl_plugin.engine.cluster import connected
 from xl_plugin.engine.cores import usable_cores
@@ -62,25 +63,39 @@ def run_search(
     with connection as cluster, closing(SpectrumStore()) as store, announce_compiling():
         method = choose_method(settings)
         notes += _unused_features(method.settings)
+        _warn(odd_values(settings), notes)
         database = load_database(database_paths, settings, notes, decoy_database_paths, contaminant_paths)
         linear_ids = read_linear_ids(linear_id_paths, spectra_paths, settings, notes)
         runs = read_runs(spectra_paths, linear_ids, settings, store, notes, threads)
         if linear_id_paths and settings.ids_narrow_database:
             database = narrow_database(database, linear_ids)
+        _warn(ion_trap_scans(settings, {str(run.path): (run.ion_trap_scans, len(run.spectra)) for run in runs}), notes)
         checkpoint.resume(method, database, runs)
         workers = cluster.workers(method, database) if cluster else _threads(method, database, runs, store, threads)
+        if settings.algorithm_check_settings:
+            _warn(check_sample(method.settings, database, runs, store, workers), notes)
         samples = {run: _calibration_sample(run) for run in runs if settings.algorithm_calibrate}
         with progress_bar(sum(len(run.spectra) + len(samples.get(run, ())) for run in runs), progress) as bar:
             dispatcher = Dispatcher(store, workers, checkpoint, bar)
             # All runs are calibrated first, so that no worker idles between one and the next.
             for run, measured in dispatcher.search(samples, for_calibration=True):
                 run.calibration = learn_calibration(run.calibration, settings, measured)
+            for run in runs:
+                with bar.external_write_mode():
+                    _warn(mass_errors(settings, str(run.path), run.calibration), notes)
             parts = dict(dispatcher.search({run: run.spectra for run in runs}, for_calibration=False))
     by_run = {run.name: with_final_features(method, parts[run]) for run in runs if parts.get(run)}
     fasta_paths = (*database_paths, *decoy_database_paths, *contaminant_paths)
     held = {run.name: run.path.experiment for run in runs if isinstance(run.path, HeldSpectra)}
     result = add_confidence(with_amounts(_result(by_run, method, database, runs, fasta_paths, notes), held))
-    return replace(result, warnings=(*result.warnings, *contradictions(result)))
+    return replace(result, warnings=(*result.warnings, *nothing_accepted(result)))
+
+
+def _warn(warnings: Iterable[str], notes: list[str]) -> None:
+    """At once, so that the search can be stopped; and among the notes, for its summary and report."""
+    for warning in warnings:
+        logger.warning("%s", warning)
+        notes.append(warning)
 
 
 def _thread_count(threads: int) -> int:

@@ -6,12 +6,15 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import NamedTuple, TypeVar
 
+from xl_plugin.advice.check import Trial
+from xl_plugin.advice.sightings import sight
 from xl_plugin.candidates.space import SearchSpace
 from xl_plugin.candidates.sweep import Workspace
 from xl_plugin.compiled.arrays import Columns
 from xl_plugin.engine.batch import search_batch
-from xl_plugin.engine.indexing import calibration_space
+from xl_plugin.engine.indexing import calibration_space, trial_space
 from xl_plugin.engine.notices import suggesting_threads
+from xl_plugin.errors import XLPluginError
 from xl_plugin.model.calibrate import measure_sure_hits
 from xl_plugin.model.calibration import Calibration
 from xl_plugin.model.match_rows import RowWriter
@@ -30,6 +33,8 @@ class Batch(NamedTuple):
     spectra: Sequence[Spectrum]
     calibration: Calibration
     for_calibration: bool
+    trial: Trial | None = None
+    """For the check of the settings."""
 
 
 class Searcher:
@@ -40,6 +45,8 @@ class Searcher:
         self._rows, self._own = RowWriter(space), threading.local()
 
     def __call__(self, batch: Batch) -> Columns:
+        if batch.trial:
+            return self._tried(batch.trial, batch.spectra)
         space = self._spaces[batch.for_calibration]
         if not hasattr(self._own, "workspace"):
             self._own.workspace = Workspace(space)
@@ -47,6 +54,14 @@ class Searcher:
         if batch.for_calibration:
             return measure_sure_hits(space, searched.batch, searched.hits.records)
         return self._rows.columns(*searched)
+
+    def _tried(self, trial: Trial, spectra: Sequence[Spectrum]) -> Columns:
+        """Nothing, where the changed settings contradict the others."""
+        try:
+            space = trial_space(self._spaces[False], trial)
+        except XLPluginError:
+            return {}
+        return sight(space, spectra, trial.families)
 
 
 def search_on_threads(

@@ -1,0 +1,90 @@
+"""Masses that the strongest chains leave unexplained, again and again, and what those could be."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from xl_plugin.advice.proposals import Proposal, cysteine_da, with_cysteines, with_linker
+from xl_plugin.chemistry.crosslinker import Crosslinker
+from xl_plugin.chemistry.masses import ISOTOPE_STEP_DA
+from xl_plugin.chemistry.modifications import look_up, unimod_near
+from xl_plugin.model.tuning import TUNING
+from xl_plugin.plugins import registry
+from xl_plugin.settings import Settings
+
+_ISOTOPE_STEPS = np.array([0, 1, -1, 2, -2])
+
+
+class Gap(NamedTuple):
+    mass_da: float
+    tolerance_da: float
+    is_of_pairs: bool
+    residues: list[str]
+    """For each spectrum, those of its chains."""
+
+
+def common_gaps(sightings: np.ndarray, fewest: float) -> Iterator[Gap]:
+    """Between two sure chains, and beside a single one. Gaps that differ by isotope steps count as one."""
+    tuning, is_pair = TUNING.advice, sightings["pair_odds"] >= TUNING.odds.evident
+    for is_of_pairs in (True, False):
+        left = sightings[is_pair if is_of_pairs else ~is_pair & (sightings["chain_odds"] >= TUNING.odds.sure)]
+        key = "pair_gap_da" if is_of_pairs else "chain_gap_da"
+        left = left[abs(left[key]) <= tuning.widest_gap_da]
+        for _ in range(tuning.most_gaps):
+            tolerances_da = left["precursor_da"] * tuning.gap_tolerance_ppm * 1e-6
+            apart_da = left[key][:, None, None] - left[key][:, None] + _ISOTOPE_STEPS * ISOTOPE_STEP_DA
+            fits = abs(apart_da) <= tolerances_da[:, None]
+            if not len(left) or fits.any(axis=2).sum(axis=1).max() < fewest:
+                break
+            centre = np.lexsort((fits[..., 0].sum(axis=1), fits.any(axis=2).sum(axis=1)))[-1]
+            exact, members = fits[centre, :, 0], fits[centre].any(axis=1)
+            residues = ["".join(pair[: 1 + is_of_pairs]) for pair in left["peptides"][members]]
+            yield Gap(float(np.median(left[key][exact])), float(np.median(tolerances_da[exact])), is_of_pairs, residues)
+            left = left[~members]
+
+
+def for_gap(gap: Gap, settings: Settings, linkers: Sequence[Crosslinker]) -> Iterator[Proposal]:
+    """A registered linker, a modification of Unimod, or at last a linker of just that mass."""
+
+    def fits(linker: Crosslinker) -> bool:
+        masses_da = (linker.mass_da,) if gap.is_of_pairs else (linker.mass_da, *linker.end_a.mono_link_masses_da)
+        errors_da = np.array(masses_da)[:, None] - gap.mass_da + _ISOTOPE_STEPS * ISOTOPE_STEP_DA
+        return bool(abs(errors_da).min() <= gap.tolerance_da)
+
+    if any(map(fits, linkers)):
+        return
+    # Of reagents that leave the same bridge, the first stands for all.
+    named = {
+        (one.mass_da, one.end_a, one.end_b): one for one in reversed(registry().crosslinkers.values()) if fits(one)
+    }
+    for linker in sorted(named.values(), key=lambda one: abs(one.mass_da - gap.mass_da)):
+        yield with_linker(settings, linker.name)
+        if not settings.cross_linker_mass and not settings.cross_linker_formula:
+            both = {"cross_linker:name": (*settings.cross_linker_name, linker.name)}
+            yield Proposal("linker", f"a second linker of {linker.mass_da:.3f} Da", both, True)
+    if named:
+        return
+    carried_da = [one.mass_da if gap.is_of_pairs else 0.0 for one in linkers[:1]]
+    carried_da += [] if gap.is_of_pairs else linkers[0].end_a.mono_link_masses_da[:1]
+    for mass_da in carried_da:
+        yield from _modifications(gap, gap.mass_da - mass_da, settings)
+    if gap.is_of_pairs and len(linkers) == 1:
+        subject = f"a linker of {gap.mass_da:.3f} Da, which no registered one has"
+        yield Proposal("linker", subject, {"cross_linker:mass": round(gap.mass_da, 4)})
+
+
+def _modifications(gap: Gap, shift_da: float, settings: Settings) -> Iterator[Proposal]:
+    def share_with(residues: str) -> float:
+        return float(np.mean([not residues or residues in own for own in gap.residues]))
+
+    tuning = TUNING.advice
+    if share_with("C") >= tuning.share_with_site:
+        on_cysteine = [one for one in unimod_near(shift_da + cysteine_da(settings), gap.tolerance_da) if "(C)" in one]
+        yield from (with_cysteines(settings, spelling) for spelling in on_cysteine[:1])
+    near = unimod_near(shift_da, gap.tolerance_da)
+    possible = [one for one in near if share_with(look_up(one).residues) >= tuning.share_with_site]
+    for spelling in [one for one in possible if one not in settings.modifications_variable][: tuning.most_sites]:
+        subject = f"a further {look_up(spelling).mass_da:+.3f} Da, the mass of {spelling}"
+        changes = {"modifications:variable": (*settings.modifications_variable, spelling)}
+        yield Proposal("modification", subject, changes, True)
