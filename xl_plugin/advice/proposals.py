@@ -49,7 +49,7 @@ def as_flags(changes: Mapping[str, Any]) -> str:
         if isinstance(value, str):
             # Unlike single quotes, double ones work on Windows too.
             return [value if shlex.quote(value) == value else f'"{value}"']
-        return ["auto" if value is None else str(value).lower() if isinstance(value, bool) else f"{value:.8g}"]
+        return [] if value is True else ["auto" if value is None else f"{value:.8g}"]
 
     return " ".join(word for key, value in changes.items() for word in (f"-{key}", *words(value)))
 
