@@ -30,7 +30,7 @@ def clear_design(**changes):
 def searched(simulation, ending=".mgf", **values):
     with tempfile.TemporaryDirectory() as folder:
         spectra, fasta, _ = simulation.write(Path(folder), ending=ending)
-        return run_search([spectra], [fasta], Settings(**values))
+        return run_search([spectra], [fasta], Settings(**{"algorithm_check_settings": False} | values))
 
 
 def rows_of(spectra, database, **values):

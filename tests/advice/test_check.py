@@ -3,11 +3,12 @@
 import logging
 import re
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 import pytest
 
-from tests.searches import searched
+from tests import searches
 from xl_plugin import Settings
 from xl_plugin.advice.proposals import as_flags
 from xl_plugin.chemistry.modifications import unimod_near
@@ -16,6 +17,7 @@ from xl_plugin.plugins import registry
 from xl_plugin.simulate import ION_TRAP, Design, Instrument, simulate
 from xl_plugin.simulate.files import write_fasta
 
+searched = partial(searches.searched, algorithm_check_settings=True)
 DESIGN = Design(spectra=100, proteins=4)
 DSS = registry().crosslinkers["DSS"]
 ON_HYDROXYLS = replace(DSS, end_b=replace(DSS.end_b, sites=("S", "T", "Y")))

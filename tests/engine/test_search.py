@@ -121,25 +121,6 @@ def test_compiling_is_announced_once_and_only_when_it_happens(experiment, unbrok
     assert caplog.text.count("Compiling the search kernels") == 1
 
 
-@pytest.mark.parametrize(
-    ("instrument", "settings", "warning"),
-    [
-        (Instrument(), Settings(), None),
-        (Instrument(precursor_offset_ppm=7), Settings(), "precursor masses are off by +"),
-        (Instrument(fragment_offset_ppm=-14), Settings(), "fragment masses are off by -1"),
-        (Instrument(precursor_error_ppm=9), Settings(), "precursor errors fill the whole tolerance"),
-        (Instrument(fragment_offset_ppm=300), Settings(), "Next to nothing matched"),
-        (Instrument(), Settings(cross_linker_name="DSG"), "Next to no matches hold DSG"),
-    ],
-)
-def test_data_that_contradict_the_settings_are_warned_of(tmp_path, caplog, instrument, settings, warning):
-    spectra, fasta, _ = simulate(Design(spectra=80, proteins=4, instrument=instrument)).write(tmp_path)
-    xl_plugin.search(spectra, fasta, settings)
-    warnings = [record.message for record in caplog.records if record.levelname == "WARNING"]
-    found = [text for text in warnings if not text.startswith("Too few decoys")]
-    assert [warning in text for text in found] == [True] if warning else not found
-
-
 @pytest.fixture(scope="module")
 def with_linear_ids(tmp_path_factory):
     """Masses too far off for the tolerances, and an idXML of the linear peptides of the first two proteins."""

@@ -53,6 +53,8 @@ class _Finding(NamedTuple):
 def check_settings(settings: Settings, database: ProteinDatabase, sample_size: int, run: Try) -> Iterator[str]:
     """Warnings, each as soon as it is known."""
     everything, tuning = np.arange(sample_size), TUNING.advice
+    if sample_size < tuning.fewest_spectra:
+        return
     (seen,) = run([Trial(settings, None)], everything)
     has_advised, has_own_index = False, True
     for _ in range(tuning.most_warnings):
@@ -107,8 +109,11 @@ def _proposals(settings: Settings, seen: np.ndarray) -> list[Proposal]:
         *proposals.for_fragments(settings, False),
         *proposals.for_precursors(settings, is_poor),
         *proposals.for_digestion(settings, is_poor),
-        *proposals.for_cysteines(settings),
     ]
+    if _count(seen[seen["has_cysteine"]]) < max(
+        TUNING.advice.fewest_gained, TUNING.advice.cysteine_share * _count(seen)
+    ):
+        listed += proposals.for_cysteines(settings)
     if "cross-link" in settings.algorithm_link_types:
         linkers = chosen_linkers(settings, registered)
         has_side_sites = any(registered.get(one.name, one).end_a.side_sites for one in linkers)
@@ -147,19 +152,29 @@ def _findings(
     return [_Finding(one, before, after) for one, after in pairs if before is not None and after is not None]
 
 
+def _suspects(settings: Settings, seen: np.ndarray) -> Ints:
+    """Spectra with no match: in turn those with the surest two chains, the surest one, and two that nearly fit."""
+    tuning, unsure = TUNING.advice, np.flatnonzero(seen["odds"] < TUNING.odds.sure)
+    seen, linkers_da = seen[unsure], [one.mass_da for one in chosen_linkers(settings, registry().crosslinkers)]
+    nearly_fit = abs(seen["pair_gap_da"][:, None] - linkers_da).min(axis=1) <= tuning.near_miss_da
+    keys = (seen["pair_odds"], seen["chain_odds"], np.where(nearly_fit, seen["pair_odds"], -np.inf))
+    ranks = [np.where(key > -np.inf, np.argsort(np.argsort(-key, kind="stable")), len(key)) for key in keys]
+    return np.sort(unsure[np.argsort(np.min(ranks, axis=0), kind="stable")[: tuning.screened_spectra]])
+
+
 def _screened(
     listed: Sequence[Proposal], settings: Settings, database: ProteinDatabase, seen: np.ndarray, run: Try
 ) -> list[Proposal]:
-    tuning, unsure = TUNING.advice, np.flatnonzero(seen["odds"] < TUNING.odds.sure)
-    ranks = [np.argsort(np.argsort(-seen[key][unsure], kind="stable")) for key in ("pair_odds", "chain_odds")]
-    suspects = np.sort(unsure[np.argsort(np.minimum(*ranks), kind="stable")[: tuning.screened_spectra]])
+    tuning, suspects = TUNING.advice, _suspects(settings, seen)
     families = _pointed_at(database, seen[suspects], tuning.screening_residues)
-    gains = [
-        (int(_gained(before, after).sum()), proposal)
-        for proposal, before, after in _findings(listed, settings, families, suspects, run)
-    ]
-    best = max((gain for gain, _ in gains), default=0)
-    return [one for gain, one in gains if gain >= max(best / 2, _needed(seen, one.widens) / 3)]
+    # A wrong mass on cysteine hides the very chains that would make a spectrum a suspect.
+    passed = [one for one in listed if one.topic == "cysteines" and not _is_poor(seen)]
+    findings = _findings([one for one in listed if one not in passed], settings, families, suspects, run)
+    for widens in (False, True):
+        gains = [(int(_gained(*one[1:]).sum()), one.proposal) for one in findings if one.proposal.widens == widens]
+        least = max([tuning.screening_share * _needed(seen, widens), *(gain / 2 for gain, _ in gains)])
+        passed += [one for gain, one in gains if gain >= least]
+    return passed
 
 
 def _confirmed(
@@ -180,9 +195,10 @@ def _confirmed(
 
 
 def _best(findings: Sequence[_Finding]) -> _Finding | None:
-    """Of those that gain nearly the most, the first that does not just widen the search."""
+    """The first that gains nearly the most. A setting that is wrong comes before one that is merely too narrow."""
+    findings = [one for one in findings if not one.proposal.widens] or findings
     enough = TUNING.advice.nearly_best_share * max((one.gain for one in findings), default=0)
-    return min((one for one in findings if one.gain >= enough), key=lambda one: one.proposal.widens, default=None)
+    return next((one for one in findings if one.gain >= enough), None)
 
 
 def _advice(finding: _Finding) -> str:
@@ -206,8 +222,6 @@ def _advice(finding: _Finding) -> str:
 def _absences(settings: Settings, seen: np.ndarray) -> Iterator[str]:
     """What is missing, where no other setting finds it."""
     tuning, sure = TUNING.advice, seen[_is_sure(seen)]
-    if len(seen) < tuning.fewest_spectra:
-        return
     if _count(seen) <= max(tuning.fewest_gained, tuning.next_to_none_share * len(seen)):
         yield (
             f"The database explains next to nothing: {len(sure)} of {len(seen):,} sampled spectra have a sure match of "

@@ -8,7 +8,7 @@ import numpy as np
 from xl_plugin.advice.proposals import Proposal, cysteine_da, with_cysteines, with_linker
 from xl_plugin.chemistry.crosslinker import Crosslinker
 from xl_plugin.chemistry.masses import ISOTOPE_STEP_DA
-from xl_plugin.chemistry.modifications import look_up, unimod_near
+from xl_plugin.chemistry.modifications import is_usual, look_up, unimod_near
 from xl_plugin.model.tuning import TUNING
 from xl_plugin.plugins import registry
 from xl_plugin.settings import Settings
@@ -71,7 +71,7 @@ def for_gap(gap: Gap, settings: Settings, linkers: Sequence[Crosslinker]) -> Ite
         yield from _modifications(gap, gap.mass_da - mass_da, settings)
     if gap.is_of_pairs and len(linkers) == 1:
         subject = f"a linker of {gap.mass_da:.3f} Da, which no registered one has"
-        yield Proposal("linker", subject, {"cross_linker:mass": round(gap.mass_da, 4)})
+        yield Proposal("linker", subject, {"cross_linker:mass": round(gap.mass_da, 4)}, True)
 
 
 def _modifications(gap: Gap, shift_da: float, settings: Settings) -> Iterator[Proposal]:
@@ -84,6 +84,8 @@ def _modifications(gap: Gap, shift_da: float, settings: Settings) -> Iterator[Pr
         yield from (with_cysteines(settings, spelling) for spelling in on_cysteine[:1])
     near = unimod_near(shift_da, gap.tolerance_da)
     possible = [one for one in near if share_with(look_up(one).residues) >= tuning.share_with_site]
+    # A wrong residue nearby explains most ions too, so the usual site must have its turn, and first.
+    possible.sort(key=lambda one: not is_usual(one))
     for spelling in [one for one in possible if one not in settings.modifications_variable][: tuning.most_sites]:
         subject = f"a further {look_up(spelling).mass_da:+.3f} Da, the mass of {spelling}"
         changes = {"modifications:variable": (*settings.modifications_variable, spelling)}

@@ -31,6 +31,7 @@ SIGHTING = np.dtype(
         ("is_cross_link", np.bool_),
         ("linker", object),
         ("precursor_error_ppm", np.float64),
+        ("has_cysteine", np.bool_),
         # Of that match if it is sure, and otherwise of the strongest two chains.
         ("families", np.int64, 2),
         # Of the strongest two chains, where the match is not sure. A gap is the precursor's mass less theirs.
@@ -86,6 +87,9 @@ def sight(space: SearchSpace, spectra: Sequence[Spectrum], families: Sequence[in
     seen["linker"][rows] = [products[number].linker for number in hits["product"]]
     seen["precursor_error_ppm"][rows] = precursor_errors_ppm(hits, scoring.readings)
     seen["families"][rows] = _families(space, hits["forms"])
+    seen["has_cysteine"][rows] = [
+        any("C" in space.peptides.residues(form) for form in forms if form != NONE) for forms in hits["forms"].tolist()
+    ]
     is_open = seen["odds"][spectrum_of[scoring.readings.precursors["reading"][found["precursor"]]]] < TUNING.odds.sure
     _add_open_pairs(space, scoring, found[is_open & (found["false_mass"] == ANY_MASS)], seen)
     if families is not None:

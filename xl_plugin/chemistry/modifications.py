@@ -131,10 +131,17 @@ def _unimod() -> dict[str, _Entry]:
     return entries
 
 
+def is_usual(spelling: str) -> bool:
+    """Whether a modification at one site is among the few that most searches name."""
+    name, _, site = spelling.removesuffix(")").rpartition(" (")
+    usual = (one.removesuffix(")").partition(" (") for one in _USUAL)
+    return any(name == other and site in ([sites] if "term" in sites else list(sites)) for other, _, sites in usual)
+
+
 def unimod_near(mass_da: float, tolerance_da: float) -> list[str]:
-    """The spellings of Unimod's modifications of a mass, without substitutions. The oldest, and so commonest, lead."""
+    """The spellings of Unimod's modifications of a mass, oldest first, without substitutions and labels."""
     near = (one for one in _unimod().values() if abs(one.mass_da - mass_da) <= tolerance_da and one.record > 0)
-    kept = (one for one in near if not re.fullmatch(r"[A-Z][a-z]{2}->[A-Z][a-z]{2}", one.name))
+    kept = (one for one in near if not re.fullmatch(r"[A-Z][a-z]{2}->[A-Z][a-z]{2}|Label:.*", one.name))
     return [one.spelling for one in sorted(kept, key=lambda one: (one.record, "term" in one.spelling, one.spelling))]
 
 
