@@ -55,7 +55,7 @@ def _objections(space: SearchSpace, peptide: str, start: int) -> Iterator[str]:
             f"It needs -peptide:missed_cleavages {missed}."
         )
     if len(peptide) < settings.peptide_min_size:
-        yield f"{peptide} is shorter than {settings.peptide_min_size} residues. It needs -peptide:min_size {len(peptide)}."
+        yield f"{peptide} is too short. It needs -peptide:min_size {len(peptide)}."
     if len(peptide) > MAX_LENGTH:
         yield f"{peptide} is longer than {MAX_LENGTH} residues, which no search allows."
 

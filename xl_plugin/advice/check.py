@@ -233,5 +233,5 @@ def _absences(settings: Settings, seen: np.ndarray) -> Iterator[str]:
                 others = "" if sure["linker"].astype(bool).sum() > count else "No linker is seen. "
                 yield (
                     f"{others}Of {len(sure):,} sure matches in {len(seen):,} sampled spectra, {count} hold "
-                    f"{linker.name}. Check that the sample was cross-linked, and that -cross_linker:name is its reagent."
+                    f"{linker.name}. Check that the sample was cross-linked, with the reagent in -cross_linker:name."
                 )

@@ -27,7 +27,7 @@ _FURTHEST_ISOTOPE = 5
 class Verdict(NamedTuple):
     reasons: list[str]
     winner: Columns
-    """One row of the match table, with `evidence`, `priors` and `rivals`, which add up to its `search_score`; or none."""
+    """Its row of the match table, if any, with `evidence`, `priors` and `rivals`, which add up to `search_score`."""
     asked: Columns
     """The same for the pair, where the index holds it."""
     wins: bool = False

@@ -37,7 +37,7 @@ def spectrum_figure(result: SearchResult, match: Mapping[str, Any], spectrum: Sp
     )
     for chain, side in enumerate("ab" if match["peptide_b"] else "a"):
         own = {peak: label.text for peak, label in labels.items() if label.chain == chain}
-        name = f"{_LETTERS[chain]} {_marked(match, side)}"
+        name = f"{_LETTERS[chain]} {marked(match, side)}"
         figure.add_trace(_sticks(mz, heights, list(own), own, name, _COLOURS[chain]))
     annotations = [
         {"x": mz[peak], "y": heights[peak], "text": labels[peak].text, "font_color": _COLOURS[labels[peak].chain]}
@@ -85,7 +85,7 @@ def _ion_name(ion: np.void, length: int) -> str:
     return stem + cargo + variant + f"<sup>{ion['charge']}+</sup>" * int(ion["charge"] > 1)
 
 
-def _marked(match: Mapping[str, Any], side: str) -> str:
+def marked(match: Mapping[str, Any], side: str) -> str:
     """The peptide, with its linked residues in brackets."""
     sites = [str(match[f"site_{end}"]) for end in (side if match["peptide_b"] else "ab")]
     return "".join(f"[{one}]" if str(site) in sites else one for site, one in enumerate(match[f"peptide_{side}"], 1))

@@ -6,11 +6,11 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 from html import escape
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from xl_plugin.api.inputs import wrong_type
+from xl_plugin.api.inputs import Proteins, wrong_type
 from xl_plugin.api.lookup import match_of, spectrum_of
 from xl_plugin.api.writing import name_by_ending, write_files
 from xl_plugin.confidence import levels
@@ -20,6 +20,9 @@ from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.results.merge import merged
 from xl_plugin.search_result import SearchResult
 from xl_plugin.settings import PARAMETERS
+
+if TYPE_CHECKING:
+    from xl_plugin.api.explanation import Explanation
 
 _LEVELS = ("matches", "peptide_pairs", "residue_pairs", "protein_pairs")
 _USUAL_FDRS = (0.01, 0.05)
@@ -102,6 +105,17 @@ class Result(SearchResult):
 
         row = match_of(self, match, run)
         return spectrum_figure(self, row, spectrum_of(self, self._spectra, row))
+
+    def why_not(
+        self, scan: int | str, peptide_a: str, peptide_b: str, *, run: str | None = None, database: Proteins = ()
+    ) -> "Explanation":
+        """Why these linked peptides are not the match of a spectrum, given by its scan number or its id.
+
+        It indexes the proteins again: by default those of the files that were searched.
+        """
+        from xl_plugin.api.explanation import explain
+
+        return explain(self, self._spectra, scan, (peptide_a, peptide_b), run, database)
 
     def to_pyopenms(self) -> tuple[Any, Any]:
         """The protein and the peptide identifications, as `pyopenms.IdXMLFile().load` fills them from the idXML."""

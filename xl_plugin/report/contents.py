@@ -10,7 +10,14 @@ import pandas as pd
 from xl_plugin.chemistry.fragments import FIRST_STUB, SERIES
 from xl_plugin.chemistry.masses import AMMONIA_DA, ISOTOPE_STEP_DA, PROTON_DA, RESIDUES_DA, SERIES_SHIFT_DA, WATER_DA
 from xl_plugin.chemistry.residues import searched_labels
-from xl_plugin.columns import AREA_PREFIX, LIST_SEPARATOR, MATCH_COLUMNS, MIXED_SHARE_PREFIX, RATIO_PREFIX
+from xl_plugin.columns import (
+    AREA_PREFIX,
+    FEATURE_PREFIX,
+    LIST_SEPARATOR,
+    MATCH_COLUMNS,
+    MIXED_SHARE_PREFIX,
+    RATIO_PREFIX,
+)
 from xl_plugin.confidence.levels import Level, peptide_pairs, protein_pairs
 from xl_plugin.database.protein import Protein
 from xl_plugin.model.ions import VARIANT_NAMES
@@ -55,6 +62,8 @@ def page_contents(
     matches = best[[column.name for column in MATCH_COLUMNS if column.name not in _UNSHOWN]].assign(
         fragment_error_ppm=best["fragment_error_ppm"].fillna(pd.Series(spectra.fragment_errors_ppm, best.index)),
         _spectrum=spectra.places,
+        **_score_parts(best),
+        _next_score=best["next_search_score"].round(2),
         _residue_pair=residues.rows.astype("Int64"),
         _protein_pair=proteins.rows.astype("Int64"),
     )
@@ -79,8 +88,38 @@ def page_contents(
             "residues": _columns(residue_table),
             "proteins": _columns(proteins.table),
         },
+        "runnersUp": _runners_up(result.matches, best),
         "structure": structure,
     }
+
+
+def _score_parts(best: pd.DataFrame) -> dict[str, Any]:
+    """Another engine's matches have none."""
+    names = {
+        "_odds": "odds",
+        "_evidence": "evidence",
+        "_stronger": "stronger_evidence",
+        "_doublets": "doublet_evidence",
+    }
+    return {key: best[FEATURE_PREFIX + name].round(2) for key, name in names.items() if FEATURE_PREFIX + name in best}
+
+
+def _runners_up(matches: pd.DataFrame, best: pd.DataFrame) -> dict[int, list[list[Any]]]:
+    """By the place of their spectrum's best match."""
+    places = {key: place for place, key in enumerate(zip(best["run"], best["index"], strict=True))}
+    lower = matches.loc[
+        matches["rank"] > 1, ["run", "index", "sequence_a", "sequence_b", "type", "decoys", "search_score"]
+    ]
+    listed: dict[int, list[list[Any]]] = {}
+    for run, index, a, b, kind, decoys, score in lower.itertuples(index=False):
+        row = [
+            " × ".join(filter(None, (a, b))),
+            "decoy " * bool(decoys) + kind,
+            round(score, 2) if np.isfinite(score) else None,
+        ]
+        if (run, index) in places:
+            listed.setdefault(places[run, index], []).append(row)
+    return listed
 
 
 def _protein(protein: Protein) -> dict[str, Any]:

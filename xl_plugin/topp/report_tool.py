@@ -1,8 +1,11 @@
 """XLPairReport: a finished search in, a page to look at and hand on out."""
 
+import logging
 import sys
 from collections.abc import Sequence
 
+from xl_plugin.errors import MissingParameterError
+from xl_plugin.parameters import Parameter
 from xl_plugin.report.options import RESTRAINT_OPTIONS, SIZE_OPTION
 from xl_plugin.topp.fdr_tool import FDR_OPTION
 from xl_plugin.topp.finish import output_options, write_and_summarise
@@ -15,7 +18,7 @@ from xl_plugin.topp.report_options import (
 )
 from xl_plugin.topp.runner import run_tool
 from xl_plugin.topp.search_tool import FASTA_ENDINGS, SPECTRUM_ENDINGS
-from xl_plugin.topp.tool import Tool, Values, input_file
+from xl_plugin.topp.tool import Tool, Values, input_file, output_file
 
 # fmt: off
 _INPUTS = (
@@ -23,8 +26,16 @@ _INPUTS = (
     input_file("in_spectra", "The spectrum files that were searched. Without them the report shows no spectra.",
         SPECTRUM_ENDINGS, many=True),
     STRUCTURE_OPTION,
-    input_file("database", "The proteins that were searched, if the idXML lacks their sequences, as OpenPepXL's does.",
+    input_file("database", "The proteins that were searched, if the idXML lacks their sequences, as OpenPepXL's does, "
+        "or if -out_why_not needs them and they have moved.",
         FASTA_ENDINGS, many=True, advanced=True),
+)
+_WHY_NOT = (
+    output_file("out_why_not", "A page that says why -why_not:peptides are not the match of -why_not:scan.", ("html",),
+        advanced=True),
+    Parameter("why_not:scan", str, "", "The spectrum, by its scan number or its id.", advanced=True),
+    Parameter("why_not:peptides", str, (), "The two peptides, as plain residues.", many=True, advanced=True),
+    Parameter("why_not:run", str, "", "The spectrum's run, where several have that scan.", advanced=True),
 )
 # fmt: on
 
@@ -34,19 +45,35 @@ def declare() -> Tool:
         name="XLPairReport",
         description="Writes a cross-link search as one HTML page, measures its links in a structure, and exports them.",
         example="-in result.idXML -in_spectra a.mzML b.mgf -in_structure model.cif -out_html report.html",
-        parameters=(*_INPUTS, *REPORT_OUTPUTS, *output_options(), FDR_OPTION, SIZE_OPTION, *RESTRAINT_OPTIONS),
+        parameters=(
+            *_INPUTS,
+            *REPORT_OUTPUTS,
+            *output_options(),
+            FDR_OPTION,
+            SIZE_OPTION,
+            *RESTRAINT_OPTIONS,
+            *_WHY_NOT,
+        ),
         run=_report,
-        sections=REPORT_SECTION,
+        sections=REPORT_SECTION | {"why_not": "Why a pair of peptides was not reported"},
     )
 
 
 def _report(values: Values) -> None:
     from xl_plugin.api import load
 
+    page, scan, peptides, run = (values[option.key] for option in _WHY_NOT)
+    if (page or scan or peptides or run) and not (page and scan and len(peptides) == 2):
+        raise MissingParameterError("To ask why not, give -why_not:scan, two -why_not:peptides and -out_why_not.")
     structure = read_input_structure(values)
     result = load(values["in"], spectra=values["in_spectra"], database=values["database"], fdr=values["fdr"])
     write_report_files(result, values, structure, strict=True)
-    write_and_summarise(result, values)
+    explanation = result.why_not(scan, *peptides, run=run or None, database=values["database"]) if page else None
+    if any(path != page for _, path in declare().paths(values, "output")):
+        write_and_summarise(result, values)
+    if explanation:
+        explanation.write(page)
+        logging.getLogger("xl_plugin").info("%s\n\nThe spectra are drawn in %s.", explanation, page)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

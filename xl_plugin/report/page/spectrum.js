@@ -150,6 +150,43 @@ function matchFacts(match) {
   ]);
 }
 
+function scoreCard(match) {
+  if (match._odds == null) return null;
+  const rows = [
+    ["Evidence of the stronger peptide", match._stronger],
+    match.peptide_b && ["What the other peptide adds", match._evidence - match._stronger],
+    match._doublets && ["Whole peptides with stubs", match._doublets],
+    ["Priors, precursor and rivals", match._odds - match._evidence - match._doublets],
+  ].filter(Boolean);
+  return card(
+    "What the score is made of",
+    plainTable(
+      ["Part", "Log odds"],
+      [...rows.map(([name, value]) => [name, signed(value, 1)]), ["Sum", fixed(match._odds, 1)]],
+      1,
+    ),
+    Math.abs(match.score - match._odds) > 0.05 && hint(`Matches are ranked by ${search.scoreName}.`),
+  );
+}
+
+function runnersUpCard(match) {
+  const rows = report.runnersUp[match.id]?.map(([peptides, kind, score]) => [
+    peptides,
+    kind,
+    score == null ? "" : fixed(score, 1),
+  ]);
+  if (rows) return card("Runners-up", plainTable(["Peptides", "Kind", "Search score"], rows, 2));
+  if (!search.isOurs) return null;
+  if (match._next_score == null) return card("Runners-up", hint("No other peptides fit this spectrum."));
+  return card(
+    "Runners-up",
+    hint(
+      `The next best peptides score ${fixed(match._next_score, 1)}. `,
+      "To list the runners-up here, search with -algorithm:number_top_hits 5.",
+    ),
+  );
+}
+
 async function spectrumView(parameters) {
   const match = tables.matches[parameters.get("match")];
   if (!match) return empty("This report has no such match.");
@@ -170,18 +207,20 @@ async function spectrumView(parameters) {
     toolbar(step("Previous", -1), step("Next", 1)),
     matchFacts(match),
   ];
+  const scores = html("div", { class: "columns wide" }, scoreCard(match), runnersUpCard(match));
   if (match._spectrum < 0) {
     const remedy =
       match._spectrum === format.noRoom
         ? "This spectrum was left out to keep the report small. Run XLPairReport with a higher -report:max_spectra_mb."
         : "The report was made without this spectrum. Give its file to XLPairReport with -in_spectra.";
     const peptides = facts(chainsOf(match).map((chain, number) => [CHAIN_LETTERS[number], peptideElement(chain)]));
-    return [html("section", { class: "card" }, summary, peptides), html("p", { class: "note" }, remedy)];
+    return [html("section", { class: "card" }, summary, peptides), html("p", { class: "note" }, remedy), scores];
   }
   const spectrum = await spectrumOf(match);
   explainPeaks(match, spectrum.peaks);
   return [
     stage(zoomableSpectrum(match, spectrum), [summary, figureKey(match, spectrum)]),
+    scores,
     html(
       "div",
       { class: "columns wide" },
