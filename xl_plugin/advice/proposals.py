@@ -92,8 +92,8 @@ def for_digestion(settings: Settings, is_poor: bool) -> Iterator[Proposal]:
     if not any(name.startswith("Trypsin") for name in names):
         yield Proposal("enzyme", "peptides of trypsin", {"peptide:enzyme": "Trypsin"})
     elif names[0] == "Trypsin":
-        changes, rule = {"peptide:enzyme": "Trypsin/P"}, {"peptide:enzyme": "[KR]|"}
-        yield Proposal("enzyme", "peptides that trypsin cut before proline too", changes, True, rule)
+        changes, quicker = {"peptide:enzyme": "Trypsin/P"}, {"peptide:enzyme": "[KR]|"}
+        yield Proposal("enzyme", "peptides that trypsin cut before proline too", changes, True, quicker)
     for key in ["peptide:enzyme"] * is_poor + ["peptide:second_enzyme"] * (len(names) == 1):
         for name, rule in _ENZYME_RULES.items():
             is_second = key == "peptide:second_enzyme"

@@ -162,4 +162,5 @@ def _fate(result: SearchResult, run: RunRecord, spectrum: Spectrum) -> Iterator[
         yield "The search passed this spectrum over, as it does those that -in_ids explains."
     else:
         q_value = rows["q_value"].iloc[0]
-        yield f"Its q-value is {q_value:.2g}, so it is {'' if q_value <= fdr else 'not '}accepted at {fdr * 100:g}% FDR."
+        outcome = "accepted" if q_value <= fdr else "not accepted"
+        yield f"Its q-value is {q_value:.2g}, so it is {outcome} at {fdr * 100:g}% FDR."
