@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from tests import searches
+from tests.engine.loopback import LoopbackCluster
 from xl_plugin import Settings
 from xl_plugin.advice.proposals import as_flags
 from xl_plugin.chemistry.modifications import unimod_near
@@ -88,6 +89,14 @@ def test_advice_comes_before_the_long_work(caplog):
     caplog.set_level(logging.INFO, "xl_plugin.stages")
     searched(simulate(DESIGN), cross_linker_name="DSG")
     assert caplog.text.index("Try -cross_linker:name DSS") < caplog.text.index("Searching: ")
+
+
+def test_a_cluster_gives_the_same_advice(tmp_path):
+    spectra, fasta, _ = simulate(DESIGN).write(tmp_path)
+    with LoopbackCluster(tmp_path) as dask:
+        dask.add_workers(1)
+        result = run_search([spectra], [fasta], Settings(cross_linker_name="DSG"), scheduler=dask.address)
+    assert remedies(result) == ["-cross_linker:name DSS"]
 
 
 def test_flags_are_spelled_as_they_are_typed():

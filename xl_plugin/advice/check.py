@@ -104,22 +104,21 @@ def _needed(seen: np.ndarray, widens: bool) -> float:
 
 
 def _proposals(settings: Settings, seen: np.ndarray) -> list[Proposal]:
-    is_poor, registered = _is_poor(seen), registry().crosslinkers
+    is_poor, registered, tuning = _is_poor(seen), registry().crosslinkers, TUNING.advice
     listed = [
         *proposals.for_fragments(settings, False),
         *proposals.for_precursors(settings, is_poor),
         *proposals.for_digestion(settings, is_poor),
     ]
-    if _count(seen[seen["has_cysteine"]]) < max(
-        TUNING.advice.fewest_gained, TUNING.advice.cysteine_share * _count(seen)
-    ):
+    if _count(seen[seen["has_cysteine"]]) < max(tuning.fewest_gained, tuning.cysteine_share * _count(seen)):
         listed += proposals.for_cysteines(settings)
     if "cross-link" in settings.algorithm_link_types:
         linkers = chosen_linkers(settings, registered)
         has_side_sites = any(registered.get(one.name, one).end_a.side_sites for one in linkers)
-        sees_no_link = _count(seen[seen["is_cross_link"]]) <= TUNING.advice.next_to_none_share * len(seen)
-        for gap in common_gaps(seen, max(TUNING.advice.fewest_gained, _needed(seen, True) / 3)):
-            listed += for_gap(gap, settings, linkers)
+        sure_links = _count(seen[seen["is_cross_link"]])
+        sees_no_link = sure_links <= tuning.next_to_none_share * len(seen)
+        for gap in common_gaps(seen, max(tuning.fewest_gained, _needed(seen, True) / 3)):
+            listed += for_gap(gap, settings, linkers, sure_links)
         listed += proposals.for_linkers(settings, has_side_sites, sees_no_link)
     return list({as_flags(one.changes): one for one in listed if one.applied(settings) != settings}.values())
 

@@ -44,7 +44,7 @@ def common_gaps(sightings: np.ndarray, fewest: float) -> Iterator[Gap]:
             left = left[~members]
 
 
-def for_gap(gap: Gap, settings: Settings, linkers: Sequence[Crosslinker]) -> Iterator[Proposal]:
+def for_gap(gap: Gap, settings: Settings, linkers: Sequence[Crosslinker], sure_links: int) -> Iterator[Proposal]:
     """A registered linker, a modification of Unimod, or at last a linker of just that mass."""
 
     def fits(linker: Crosslinker) -> bool:
@@ -69,7 +69,8 @@ def for_gap(gap: Gap, settings: Settings, linkers: Sequence[Crosslinker]) -> Ite
     carried_da += [] if gap.is_of_pairs else linkers[0].end_a.mono_link_masses_da[:1]
     for mass_da in carried_da:
         yield from _modifications(gap, gap.mass_da - mass_da, settings)
-    if gap.is_of_pairs and len(linkers) == 1:
+    # It would take the place of the linker that is searched, and lose that one's links.
+    if gap.is_of_pairs and len(linkers) == 1 and len(gap.residues) > sure_links:
         subject = f"a linker of {gap.mass_da:.3f} Da, which no registered one has"
         yield Proposal("linker", subject, {"cross_linker:mass": round(gap.mass_da, 4)}, True)
 
