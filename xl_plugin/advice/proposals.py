@@ -110,6 +110,8 @@ def for_cysteines(settings: Settings) -> Iterator[Proposal]:
         yield with_cysteines(settings, "")
     if _ALKYLATION not in (*settings.modifications_fixed, *settings.modifications_variable):
         yield with_cysteines(settings, _ALKYLATION)
+        changes = {"modifications:variable": (*settings.modifications_variable, _ALKYLATION)}
+        yield Proposal("cysteines", "Carbamidomethyl on some cysteines", changes)
 
 
 def _is_on_cysteine(spelling: str) -> bool:
@@ -124,7 +126,7 @@ def cysteine_da(settings: Settings) -> float:
 def with_cysteines(settings: Settings, spelling: str) -> Proposal:
     """Every cysteine carries this modification, or none."""
     others = tuple(name for name in settings.modifications_fixed if not _is_on_cysteine(name))
-    subject = f"cysteines with {spelling.removesuffix(' (C)')}" if spelling else "free cysteines"
+    subject = f"{spelling.removesuffix(' (C)')} on every cysteine" if spelling else "free cysteines"
     return Proposal("cysteines", subject, {"modifications:fixed": (*others, spelling) if spelling else others})
 
 
