@@ -2,32 +2,28 @@
 
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
-from common import DATA, load_spectra, machine, measure_search, print_row, repeated
+from tools.benchmarks.common import DATA, machine, measure_search, medians, print_row, run_like
 
-from xl_plugin.simulate.files import write_mgf
-
-SETS = (("polii_bs3", "BS3"), ("ecoli_bs3_lysate", "BS3"))
+SETS = ("polii_bs3", "ecoli_bs3_lysate")
 ROUNDS = 3
 
 
 def main(large: int) -> None:
     print(machine())
     print_row("set", "spectra", "without, s", "with, s", "added")
-    print_row(*["---"] * 5)
     with tempfile.TemporaryDirectory() as folder:
-        path, table = Path(folder, "spectra.mgf"), Path(folder, "matches.tsv")
-        for name, linker in SETS:
-            spectra = load_spectra(DATA / name / "spectra.mgf")
-            for count in (min(len(spectra), large), large):
-                write_mgf(list(repeated(spectra, count)), path)
-                search = (path, [DATA / name / "proteins.fasta"], table, "-cross_linker:name", linker, "-threads", 2)
-                without, checked = (
-                    min(measure_search(*search, "-algorithm:check_settings", flag).wall_seconds for _ in range(ROUNDS))
-                    for flag in ("false", "true")
+        for name in SETS:
+            mixture = run_like(name, large, Path(folder, "run.mgf"))
+            for label, path in (("picked", DATA / name / "spectra.mgf"), (f"{large:,} run-like", mixture)):
+                search = partial(
+                    measure_search, path, [DATA / name / "proteins.fasta"], Path(folder, "r.tsv"), "-threads", 2
                 )
-                print_row(name, f"{count:,}", f"{without:.1f}", f"{checked:.1f}", f"{checked / without - 1:.0%}")
+                commands = (partial(search, "-algorithm:check_settings", flag) for flag in ("false", "true"))
+                without, checked = (cost.wall_seconds for cost in medians(ROUNDS, *commands))
+                print_row(name, label, f"{without:.1f}", f"{checked:.1f}", f"{checked / without - 1:.0%}")
 
 
 if __name__ == "__main__":

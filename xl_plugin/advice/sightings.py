@@ -20,8 +20,8 @@ from xl_plugin.model.odds import write_odds
 from xl_plugin.model.records import new_candidates, precursor_errors_ppm
 from xl_plugin.model.scoring import Scoring, score_candidates
 from xl_plugin.model.tuning import TUNING
+from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.spectra.prepare import PreparedBatch
-from xl_plugin.spectra.spectrum import Spectrum
 
 SIGHTING = np.dtype(
     [

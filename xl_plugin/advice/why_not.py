@@ -18,7 +18,7 @@ from xl_plugin.model.match_rows import RowWriter
 from xl_plugin.model.odds import same_peptides, shows_both_chains, write_odds
 from xl_plugin.model.tuning import TUNING
 from xl_plugin.null_table import NULL_PREFIX
-from xl_plugin.spectra.spectrum import Spectrum
+from xl_plugin.plugins.formats import Spectrum
 
 _NEAR_MISS_TOLERANCES = 5
 _FURTHEST_ISOTOPE = 5

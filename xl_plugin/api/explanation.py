@@ -22,12 +22,12 @@ from xl_plugin.engine.indexing import build_space
 from xl_plugin.errors import InputNotFoundError, SettingsError
 from xl_plugin.files.text import StrPath
 from xl_plugin.model.calibration import Calibration
+from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.results.outputs import write_whole
 from xl_plugin.search_result import RunRecord, SearchResult
 from xl_plugin.settings import Settings
 from xl_plugin.spectra.readers import read_spectra
 from xl_plugin.spectra.readers.files import run_names
-from xl_plugin.spectra.spectrum import Spectrum
 
 _SPLIT = {"evidence": "evidence", "priors": "priors", "rivals": "rivals", "search_score": "score"}
 _KEY = "The score is the sum of the fragments' evidence, the priors with the precursor's fit, and what rivals take."

@@ -16,8 +16,8 @@ from xl_plugin.engine.runs import Run
 from xl_plugin.engine.workers import Batch
 from xl_plugin.model.calibration import Calibration
 from xl_plugin.model.tuning import TUNING
+from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.settings import Settings
-from xl_plugin.spectra.spectrum import Spectrum
 from xl_plugin.spectra.store import SpectrumStore
 
 stages = logging.getLogger("xl_plugin.stages")
