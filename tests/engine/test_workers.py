@@ -1,5 +1,7 @@
 import _thread
+import signal
 import threading
+from functools import partial
 
 import pytest
 
@@ -34,8 +36,12 @@ def test_a_fault_does_not_wait_for_batches_that_are_running():
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_ctrl_c_does_not_wait_for_a_batch(threads):
+def test_ctrl_c_does_not_wait_for_a_batch(threads, request):
     """`interrupt_main` ends no wait, and neither does Ctrl-C on Windows."""
+    # A shell starts its background jobs with Ctrl-C ignored.
+    request.addfinalizer(
+        partial(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.default_int_handler))
+    )
     released, finished = threading.Event(), []
 
     def searcher(batch):
