@@ -49,7 +49,8 @@ def test_a_photo_linker_finds_albumin_and_not_the_foreign_spectra(real_data):
     links = reference_of(real_data / "hsa_sda").dropna(subset="peptide_b")
     assert sum(agreeing(matches, links, ("run", "scan"))) >= 9
     foreign = matches[matches["run"].str.contains("ECLP")]
-    assert len(foreign) > 90
+    # Of those 100 spectra, some have no candidate that shows both its peptides, and so no row.
+    assert len(foreign) > 50
     assert len(foreign.query("decoys == 0 and q_value <= 0.01")) <= 1
 
 

@@ -13,6 +13,8 @@ from xl_plugin.engine.search import run_search
 ECOLI = "fasta/ecoli_k12.fasta"
 FUNGI = tuple(f"fasta/{name}.fasta.gz" for name in ("yeast", "chaetomium_thermophilum", "podospora_anserina"))
 ION_TRAP = (("fragment_mass_tolerance", 0.3), ("fragment_mass_tolerance_unit", "Da"))
+_UNCHECKED = {"algorithm_check_settings": False}
+"""The check of the settings changes no result."""
 
 
 class Case(NamedTuple):
@@ -35,7 +37,7 @@ WRONG_SPECIES = Case("polii_bs3", (ECOLI,), own_proteins=False)
 def search(data, case, threads=2, **changes):
     folder = data / case.folder
     databases = [folder / "proteins.fasta"] * case.own_proteins + [data / name for name in case.foreign]
-    settings = xl_plugin.Settings(**dict(case.settings) | changes)
+    settings = xl_plugin.Settings(**_UNCHECKED | dict(case.settings) | changes)
     return xl_plugin.search(next(folder.glob("spectra.*")), databases, settings, threads=threads)
 
 
@@ -68,7 +70,7 @@ def search_mixture(data, case, seed, databases=None, copies=9):
         shared_tool(data, "run_like").make(
             data / case.folder / "spectra.mgf", mixture := Path(folder, "run.mgf"), copies, seed
         )
-        settings = xl_plugin.Settings(**dict(case.settings))
+        settings = xl_plugin.Settings(**_UNCHECKED | dict(case.settings))
         return run_search([mixture], databases or [data / case.folder / "proteins.fasta"], settings, threads=2)
 
 

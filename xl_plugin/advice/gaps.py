@@ -47,16 +47,18 @@ def common_gaps(sightings: np.ndarray, fewest: float) -> Iterator[Gap]:
 def for_gap(gap: Gap, settings: Settings, linkers: Sequence[Crosslinker], sure_links: int) -> Iterator[Proposal]:
     """A registered linker, a modification of Unimod, or at last a linker of just that mass."""
 
-    def fits(linker: Crosslinker) -> bool:
+    def fits(linker: Crosslinker, most_steps: int = 2) -> bool:
         masses_da = (linker.mass_da,) if gap.is_of_pairs else (linker.mass_da, *linker.end_a.mono_link_masses_da)
-        errors_da = np.array(masses_da)[:, None] - gap.mass_da + _ISOTOPE_STEPS * ISOTOPE_STEP_DA
+        errors_da = (
+            np.array(masses_da)[:, None] - gap.mass_da + np.arange(-most_steps, most_steps + 1) * ISOTOPE_STEP_DA
+        )
         return bool(abs(errors_da).min() <= gap.tolerance_da)
 
     if any(map(fits, linkers)):
         return
-    # Of reagents that leave the same bridge, the first stands for all.
+    # Of reagents that leave the same bridge, the first stands for all. Most precursors are not two isotopes off.
     named = {
-        (one.mass_da, one.end_a, one.end_b): one for one in reversed(registry().crosslinkers.values()) if fits(one)
+        (one.mass_da, one.end_a, one.end_b): one for one in reversed(registry().crosslinkers.values()) if fits(one, 1)
     }
     for linker in sorted(named.values(), key=lambda one: abs(one.mass_da - gap.mass_da)):
         yield with_linker(settings, linker.name)

@@ -24,13 +24,14 @@ def _tolerances(settings: Settings) -> Iterator[tuple[str, Tolerance, float]]:
 def odd_values(settings: Settings) -> Iterator[str]:
     """Values that are allowed, but are more likely a slip."""
     tuning = TUNING.advice
+    widest_da = {"precursor": tuning.widest_precursor_da, "fragment": tuning.widest_fragment_da}
     for kind, tolerance, ppm in _tolerances(settings):
         flag, usual = f"-{kind}:mass_tolerance", PARAMETERS[f"{kind}_mass_tolerance"].default
         stated = f"{flag} is {tolerance.value:g} {tolerance.unit}"
         if ppm < tuning.narrowest_ppm:
             meant = f"If Da was meant, add {flag}_unit Da; " if tolerance.unit == "ppm" else ""
             yield f"{stated}, and no instrument is that exact. {meant}{usual:g} ppm suits an Orbitrap."
-        elif tolerance.unit == "Da" and tolerance.value > tuning[f"widest_{kind}_da"]:
+        elif tolerance.unit == "Da" and tolerance.value > widest_da[kind]:
             yield f"{stated}, and no instrument is that coarse. If ppm was meant, give {flag}_unit ppm."
     if settings.fdr >= tuning.highest_fdr:
         yield (
