@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from xl_plugin.errors import MissingParameterError
 from xl_plugin.parameters import Parameter
 from xl_plugin.report.options import RESTRAINT_OPTIONS, SIZE_OPTION
+from xl_plugin.results.outputs import Job, write_whole
 from xl_plugin.topp.fdr_tool import FDR_OPTION
 from xl_plugin.topp.finish import output_options, write_and_summarise
 from xl_plugin.topp.report_options import (
@@ -30,6 +31,7 @@ _INPUTS = (
         "or if -out_why_not needs them and they have moved.",
         FASTA_ENDINGS, many=True, advanced=True),
 )
+_NOT_ASKED = "No pair was named. To ask why not, give -why_not:scan and two -why_not:peptides."
 _WHY_NOT = (
     output_file("out_why_not", "A page that says why -why_not:peptides are not the match of -why_not:scan.", ("html",),
         advanced=True),
@@ -63,17 +65,21 @@ def _report(values: Values) -> None:
     from xl_plugin.api import load
 
     page, scan, peptides, run = (values[option.key] for option in _WHY_NOT)
-    if (page or scan or peptides or run) and not (page and scan and len(peptides) == 2):
+    if (scan or peptides or run) and not (page and scan and len(peptides) == 2):
         raise MissingParameterError("To ask why not, give -why_not:scan, two -why_not:peptides and -out_why_not.")
     structure = read_input_structure(values)
     result = load(values["in"], spectra=values["in_spectra"], database=values["database"], fdr=values["fdr"])
     write_report_files(result, values, structure, strict=True)
-    explanation = result.why_not(scan, *peptides, run=run or None, database=values["database"]) if page else None
+    explanation = result.why_not(scan, *peptides, run=run or None, database=values["database"]) if scan else None
     if any(path != page for _, path in declare().paths(values, "output")):
         write_and_summarise(result, values)
     if explanation:
         explanation.write(page)
         logging.getLogger("xl_plugin").info("%s\n\nThe spectra are drawn in %s.", explanation, page)
+    elif page:
+        # A fresh KNIME node asks for every output.
+        write_whole([Job(page, lambda file: print(f"<!DOCTYPE html><title>Why not</title>{_NOT_ASKED}", file=file))])
+        logging.getLogger("xl_plugin").warning("%s: %s", page, _NOT_ASKED)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
