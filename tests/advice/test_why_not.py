@@ -72,7 +72,8 @@ def test_a_bad_question_is_refused(result, scan, peptide, fault):
 def test_the_command_prints_the_reason_and_writes_both_spectra(result, files, tmp_path, capsys):
     result.write(tmp_path / "r.idXML")
     given = ["-in", str(tmp_path / "r.idXML"), "-in_spectra", str(files[0]), "-out_why_not", str(tmp_path / "w.html")]
-    assert report_tool.main(given) != 0 and "-why_not:scan" in capsys.readouterr().err
+    assert report_tool.main(given) == 0 and "No pair was named" in capsys.readouterr().err
+    assert report_tool.main([*given, "-why_not:scan", "1"]) != 0 and "-why_not:peptides" in capsys.readouterr().err
     assert report_tool.main([*given, "-why_not:scan", "1", "-why_not:peptides", A, B_SHUFFLED]) == 0
     assert "lost to the winner" in capsys.readouterr().out
     page = (tmp_path / "w.html").read_text(encoding="utf-8")
