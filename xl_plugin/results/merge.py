@@ -17,7 +17,7 @@ from xl_plugin.database.protein import Protein
 from xl_plugin.errors import IncompatibleInputError, MissingParameterError
 from xl_plugin.files.text import StrPath
 from xl_plugin.results.idxml_reader import read_idxml
-from xl_plugin.results.rescored import with_outside_scores
+from xl_plugin.results.rescored import on_outside_scale, with_outside_scores
 from xl_plugin.search_result import RunRecord, SearchResult
 from xl_plugin.settings import Settings
 
@@ -58,7 +58,8 @@ def merge_results(
     score_name = "the score of Percolator or mokapot"
     if set(matches["fdr_class"][is_best_match(matches)]) - set(classes):
         score_name += f" for {' and '.join(classes)} matches; otherwise {result.score_name}"
-    return with_error_rates(result, matches, score_name)
+    null = on_outside_scale(result.null, result.matches, matches, classes)
+    return with_error_rates(replace(result, null=null), matches, score_name)
 
 
 def merged(results: Sequence[SearchResult]) -> SearchResult:

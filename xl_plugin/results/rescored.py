@@ -41,6 +41,19 @@ def with_outside_scores(matches: pd.DataFrame, paths: Sequence[StrPath]) -> tupl
     return kept.assign(rank=kept.groupby("spectrum").cumcount() + 1).drop(columns="spectrum"), classes
 
 
+def on_outside_scale(
+    null: pd.DataFrame, before: pd.DataFrame, after: pd.DataFrame, classes: Sequence[str]
+) -> pd.DataFrame:
+    """The null, which the pin does not hold. Each row keeps its rank among the best matches of its class."""
+    scores = null["score"].to_numpy(float, copy=True)
+    for name in classes:
+        old, new = (table["score"][is_best_match(table) & (table["fdr_class"] == name)] for table in (before, after))
+        rows = (null["fdr_class"] == name).to_numpy()
+        if len(old) and len(new):
+            scores[rows] = np.interp(scores[rows], np.sort(old), np.quantile(new, np.linspace(0, 1, len(old))))
+    return null.assign(score=scores)
+
+
 def _scores(matches: pd.DataFrame, paths: list[Path]) -> np.ndarray:
     places = {name: place for place, name in enumerate(pin_ids(matches))}
     peptides = pin_peptides(matches)
