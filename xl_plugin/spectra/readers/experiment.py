@@ -5,14 +5,8 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from xl_plugin.plugins.formats import Spectrum
-from xl_plugin.spectra.readers.collector import (
-    Collector,
-    activation_in_filter,
-    activation_named,
-    ion_trap_in_filter,
-    scan_number,
-)
+from xl_plugin.spectra.readers.collector import Collector, activation_named
+from xl_plugin.spectra.readers.scans import Scan
 from xl_plugin.spectra.readers.surveys import Survey, Surveys
 
 _PROFILE_BY_TYPE = {"CENTROID": False, "PROFILE": True}
@@ -52,28 +46,13 @@ def read_experiment(experiment: Any, collector: Collector) -> None:
         ions = [
             (one.getMZ(), [one.getCharge()] if one.getCharge() else one.getPossibleChargeStates()) for one in precursors
         ]
-        collector.with_several_precursors += len({mz for mz, _ in ions}) > 1
-        precursor_mz, parent_id = (ions[0][0], _meta(precursors[0], "spectrum_ref")) if ions else (0.0, "")
+        parent_id = _meta(precursors[0], "spectrum_ref") if precursors else ""
         members = (member for one in precursors for member in one.getActivationMethods())
         methods = (_name(member, "Precursor", "ActivationMethod") for member in members)
-        scan_filter = _meta(scan, "filter string")
-        is_ion_trap = ion_trap_in_filter(scan_filter)
-        mz, intensity = scan.get_peaks()
-        survey_mz, survey_intensity = surveys.peaks_near(native_id, precursor_mz, parent_id, rt_seconds)
-        spectrum = Spectrum(
-            index=index,
-            scan=scan_number(native_id, index),
-            spectrum_id=native_id or f"index={index}",
-            rt_seconds=rt_seconds,
-            precursor_mz=precursor_mz,
-            charges=tuple(charge for ion_mz, charges in ions if ion_mz == precursor_mz for charge in charges),
-            mz=mz,
-            intensity=intensity,
-            activation=activation_in_filter(scan_filter) or activation_named(" ".join(methods)),
-            survey_mz=survey_mz,
-            survey_intensity=survey_intensity,
-            is_ion_trap=ends_in_ion_trap if is_ion_trap is None else is_ion_trap,
-        )
+        measured = _meta(scan, "filter string"), activation_named(" ".join(methods)), ends_in_ion_trap
+        described = Scan(index, native_id, rt_seconds, scan.get_peaks(), ions, parent_id, *measured)
+        collector.with_several_precursors += described.has_several_precursors
+        spectrum = described.spectrum(surveys)
         is_negative = _name(scan.getInstrumentSettings().getPolarity(), "IonSource", "Polarity") == "NEGATIVE"
         collector.add(spectrum, f"{collector.path}, spectrum {index + 1}", profile=profile, negative=is_negative)
 

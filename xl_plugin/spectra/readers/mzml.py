@@ -14,15 +14,9 @@ from xl_plugin.errors import InputCorruptError
 from xl_plugin.files.text import StrPath
 from xl_plugin.files.xml import XmlFile
 from xl_plugin.files.xml_repeats import Repeats
-from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.spectra.readers.binary_arrays import damaged_peaks, decode_array
-from xl_plugin.spectra.readers.collector import (
-    Collector,
-    activation_in_filter,
-    activation_named,
-    ion_trap_in_filter,
-    scan_number,
-)
+from xl_plugin.spectra.readers.collector import Collector, activation_named
+from xl_plugin.spectra.readers.scans import Scan
 from xl_plugin.spectra.readers.surveys import Survey, Surveys
 from xl_plugin.spectra.readers.text_fields import charges_in, number
 
@@ -158,30 +152,12 @@ class _Reader:
             self.surveys.add(Survey(native_id, rt_seconds, profile, characters, partial(_peaks, arrays, place)))
         if not self.collector.wants_level(level):
             return
-        ions = [_ion(*ion, place) for ion in layout.ions] or [(0.0, ())]
-        self.collector.with_several_precursors += len({mz for mz, _ in ions}) > 1
-        precursor_mz = ions[0][0]
+        ions = [_ion(*ion, place) for ion in layout.ions]
         parent_id = precursors[0].get("spectrumRef") if precursors else None
-        mz, intensity = _peaks(arrays, place)
-        survey_mz, survey_intensity = self.surveys.peaks_near(native_id, precursor_mz, parent_id, rt_seconds)
-        # The filter is the instrument's own word. Older converters call HCD CID, and drop supplemental activation.
-        scan_filter = _value(terms, _FILTER)
-        is_ion_trap = ion_trap_in_filter(scan_filter)
-        spectrum = Spectrum(
-            index=index,
-            scan=scan_number(native_id, index),
-            spectrum_id=native_id or f"index={index}",
-            rt_seconds=rt_seconds,
-            precursor_mz=precursor_mz,
-            charges=tuple(charge for mz, charges in ions if mz == precursor_mz for charge in charges),
-            mz=mz,
-            intensity=intensity,
-            activation=activation_in_filter(scan_filter) or layout.activation,
-            survey_mz=survey_mz,
-            survey_intensity=survey_intensity,
-            is_ion_trap=layout.is_ion_trap if is_ion_trap is None else is_ion_trap,
-        )
-        self.collector.add(spectrum, place, profile=profile, negative=_NEGATIVE_SCAN in terms)
+        measured = _value(terms, _FILTER), layout.activation, layout.is_ion_trap
+        scan = Scan(index, native_id, rt_seconds, _peaks(arrays, place), ions, parent_id, *measured)
+        self.collector.with_several_precursors += scan.has_several_precursors
+        self.collector.add(scan.spectrum(self.surveys), place, profile=profile, negative=_NEGATIVE_SCAN in terms)
 
 
 def _ion(terms: Terms, window: Terms, place: str) -> tuple[float, tuple[int, ...]]:
