@@ -64,6 +64,20 @@ def test_a_linker_that_is_not_registered_is_given_by_its_mass():
     assert float(remedy.removeprefix("-cross_linker:mass ")) == pytest.approx(333.333, abs=0.004)
 
 
+def test_wrong_precursors_point_to_no_linker_or_modification():
+    simulation = simulate(replace(DESIGN, spectra=30, shares={"intra": 1.0}))
+    moved = [
+        replace(
+            one,
+            index=len(simulation.spectra) * step + one.index,
+            precursor_mz=one.precursor_mz + (7 * step + 1.0005) / one.charges[0],
+        )
+        for step in range(1, 7)
+        for one in simulation.spectra
+    ]
+    assert remedies(searched(replace(simulation, spectra=(*simulation.spectra[:15], *moved)))) == []
+
+
 def test_other_proteins_explain_next_to_nothing(tmp_path):
     spectra, _, _ = simulate(DESIGN).write(tmp_path)
     write_fasta(simulate(replace(DESIGN, seed=2, spectra=1)).proteins, tmp_path / "other.fasta")

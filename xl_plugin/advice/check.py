@@ -61,7 +61,7 @@ def check_settings(settings: Settings, database: ProteinDatabase, sample_size: i
         if seen is None:
             return
         finding = None
-        if has_own_index and _is_poor(seen):
+        if has_own_index and _shows_no_chains(seen):
             # With no chain seen, nothing points to proteins.
             listed = list(proposals.for_fragments(settings, True))
             finding = _best(_confirmed(listed, settings, None, everything[: tuning.rescue_spectra], run))
@@ -92,6 +92,11 @@ def _is_poor(seen: np.ndarray) -> bool:
     return bool(_count(seen) < TUNING.advice.poor_share * len(seen))
 
 
+def _shows_no_chains(seen: np.ndarray) -> bool:
+    strong_chains = (seen["chain_odds"] >= TUNING.odds.sure).sum()
+    return bool(_count(seen) + strong_chains < TUNING.advice.poor_share * len(seen))
+
+
 def _gained(before: np.ndarray, after: np.ndarray) -> Bools:
     """A match that merely crosses the limit is no gain."""
     was_far_off = before["is_decoy"] | (before["odds"] + TUNING.odds.sure <= after["odds"])
@@ -108,7 +113,7 @@ def _proposals(settings: Settings, seen: np.ndarray) -> list[Proposal]:
     listed = [
         *proposals.for_fragments(settings, False),
         *proposals.for_precursors(settings, is_poor),
-        *proposals.for_digestion(settings, is_poor),
+        *proposals.for_digestion(settings, _shows_no_chains(seen)),
     ]
     if _count(seen[seen["has_cysteine"]]) < max(tuning.fewest_gained, tuning.cysteine_share * _count(seen)):
         listed += proposals.for_cysteines(settings)
@@ -188,6 +193,7 @@ def _confirmed(
             >= links[0] + (proposal.widens and not _is_poor(before)) * TUNING.advice.worthwhile_share * links[0]
         )
         is_enough = min(gained - lost, _count(after) - _count(before)) >= _needed(before, proposal.widens)
+        is_enough &= not proposal.is_far_fetched or _count(after) >= 2 * _count(before)
         return bool(is_enough and keeps_links and gained >= TUNING.advice.gained_per_lost * lost)
 
     return [finding for finding in _findings(listed, settings, families, places, run) if holds(*finding)]

@@ -1,6 +1,7 @@
 """Masses that the strongest chains leave unexplained, again and again, and what those could be."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -25,23 +26,32 @@ class Gap(NamedTuple):
 
 
 def common_gaps(sightings: np.ndarray, fewest: float) -> Iterator[Gap]:
-    """Between two sure chains, and beside a single one. Gaps that differ by isotope steps count as one."""
+    """Between two sure chains, and beside a single one. A gap counts only if it stands out from the rarer ones."""
     tuning, is_pair = TUNING.advice, sightings["pair_odds"] >= TUNING.odds.evident
     for is_of_pairs in (True, False):
-        left = sightings[is_pair if is_of_pairs else ~is_pair & (sightings["chain_odds"] >= TUNING.odds.sure)]
-        key = "pair_gap_da" if is_of_pairs else "chain_gap_da"
-        left = left[abs(left[key]) <= tuning.widest_gap_da]
-        for _ in range(tuning.most_gaps):
-            tolerances_da = left["precursor_da"] * tuning.gap_tolerance_ppm * 1e-6
-            apart_da = left[key][:, None, None] - left[key][:, None] + _ISOTOPE_STEPS * ISOTOPE_STEP_DA
-            fits = abs(apart_da) <= tolerances_da[:, None]
-            if not len(left) or fits.any(axis=2).sum(axis=1).max() < fewest:
-                break
-            centre = np.lexsort((fits[..., 0].sum(axis=1), fits.any(axis=2).sum(axis=1)))[-1]
-            exact, members = fits[centre, :, 0], fits[centre].any(axis=1)
-            residues = ["".join(pair[: 1 + is_of_pairs]) for pair in left["peptides"][members]]
-            yield Gap(float(np.median(left[key][exact])), float(np.median(tolerances_da[exact])), is_of_pairs, residues)
-            left = left[~members]
+        own = sightings[is_pair if is_of_pairs else ~is_pair & (sightings["chain_odds"] >= TUNING.odds.sure)]
+        commonest = list(islice(_gaps(own, is_of_pairs), tuning.most_gaps + 1))
+        background = sum(count for count, _ in commonest[tuning.most_gaps :])
+        for count, gap in commonest[: tuning.most_gaps]:
+            if len(gap.residues) >= fewest and count >= tuning.gap_prominence * background:
+                yield gap
+
+
+def _gaps(left: np.ndarray, is_of_pairs: bool) -> Iterator[tuple[int, Gap]]:
+    """The commonest first, with the count of spectra that show just that mass. Those isotope steps away join it."""
+    tuning, key = TUNING.advice, "pair_gap_da" if is_of_pairs else "chain_gap_da"
+    left = left[abs(left[key]) <= tuning.widest_gap_da]
+    while len(left):
+        tolerances_da = left["precursor_da"] * tuning.gap_tolerance_ppm * 1e-6
+        apart_da = left[key][:, None] - left[key]
+        is_exact = abs(apart_da) <= tolerances_da
+        centre = is_exact.sum(axis=1).argmax()
+        exact = is_exact[centre]
+        members = (abs(apart_da[centre] + _ISOTOPE_STEPS[:, None] * ISOTOPE_STEP_DA) <= tolerances_da).any(axis=0)
+        residues = ["".join(pair[: 1 + is_of_pairs]) for pair in left["peptides"][members]]
+        mass_da, tolerance_da = float(np.median(left[key][exact])), float(np.median(tolerances_da[exact]))
+        yield int(exact.sum()), Gap(mass_da, tolerance_da, is_of_pairs, residues)
+        left = left[~members]
 
 
 def for_gap(gap: Gap, settings: Settings, linkers: Sequence[Crosslinker], sure_links: int) -> Iterator[Proposal]:

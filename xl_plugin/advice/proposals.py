@@ -35,6 +35,8 @@ class Proposal(NamedTuple):
     """Whether it only adds candidates. That always finds a little more, so it must find much more to be advised."""
     stand_ins: Mapping[str, Any] = {}
     """Equal values that are quicker to try."""
+    is_far_fetched: bool = False
+    """Whether it must double the sure matches. It widens the search so much that chance alone gains some."""
 
     def applied(self, settings: Settings) -> Settings:
         return Settings.from_keys(settings.by_key() | dict(self.changes) | dict(self.stand_ins))
@@ -81,7 +83,13 @@ def for_precursors(settings: Settings, is_poor: bool) -> Iterator[Proposal]:
     now_ppm = precursor_tolerance(settings).da(TYPICAL_PRECURSOR_DA) / TYPICAL_PRECURSOR_DA * 1e6
     for ppm in [ppm for ppm in _PRECURSOR_PPM if ppm > 1.5 * now_ppm][: None if is_poor else 1]:
         changes = changed(settings, {"precursor:mass_tolerance": ppm, "precursor:mass_tolerance_unit": "ppm"})
-        yield Proposal("precursors", f"a precursor tolerance of {ppm:g} ppm", changes, True)
+        yield Proposal(
+            "precursors",
+            f"a precursor tolerance of {ppm:g} ppm",
+            changes,
+            True,
+            is_far_fetched=ppm == _PRECURSOR_PPM[-1],
+        )
     if not {0, 1, 2} <= set(settings.precursor_corrections):
         steps = tuple(sorted({0, 1, 2, *settings.precursor_corrections}, reverse=True))
         yield Proposal("isotopes", "a precursor on a later isotope peak", {"precursor:corrections": steps}, True)
