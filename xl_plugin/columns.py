@@ -109,6 +109,8 @@ MATCH_COLUMNS = (
     Column("scorer_score", "float64", "The value that `-algorithm:scorer` gave."),
     Column("search_score", "float64", "`score` as the search gave it, before any learning."),
     Column("next_search_score", "float64", "The same for the next best peptides; empty where there are none."),
+    Column("next_peptides", "str", "Those runners-up, joined by `;`."),
+    Column("next_is_decoy", "bool", "Whether one of them is a decoy."),
     *AMOUNT_COLUMNS,
 )
 

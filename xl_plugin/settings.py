@@ -140,7 +140,7 @@ class Settings:
         "What competes for each spectrum. non-covalent is two peptides that flew together with no link.",
         many=True, choices=LINK_TYPES)
     algorithm_candidates: int = _advanced("algorithm:candidates", int, 15,
-        "Best pairs kept for exact scoring, for each precursor mass tried.", minimum=1, maximum=1000)
+        "Best pairs kept for exact scoring, for each precursor charge tried.", minimum=1, maximum=1000)
     algorithm_number_top_hits: int = _advanced("algorithm:number_top_hits", int, 1,
         "Matches for each spectrum in the idXML and pin. Only the best enters the table and the FDR.",
         minimum=1, maximum=100)

@@ -11,6 +11,7 @@ from tests.plain_digest import database_of
 from tests.plain_sums import FAMILIES, Folded, random_scorer
 from xl_plugin import AdditiveScorer
 from xl_plugin.candidates import chain_index, finding
+from xl_plugin.candidates.best import empty_lists
 from xl_plugin.candidates.finding import find_candidates
 from xl_plugin.candidates.pairing import matched_pairs
 from xl_plugin.candidates.pairs import best_bounded_pairs
@@ -65,6 +66,10 @@ def test_the_fast_path_equals_brute_force(family, lazy, block_bits, monkeypatch)
     found = found_in(folded)
     for lane, (number, item) in product(range(len(MASSES_DA)), enumerate(folded.rules.products)):
         expected = ranked_by_brute_force(folded, lane, item)[:5]
+        if item.is_pair:
+            rivals = [one for one in folded.rules.products if (one.type, one.anchors) == (item.type, item.anchors)]
+            top = sorted(entry[0] for one in rivals for entry in ranked_by_brute_force(folded, lane, one))[-5:]
+            expected = [entry for entry in expected if entry[0] >= top[0]]
         assert candidates_of(folded, found, lane, number) == expected
         types |= {item.type for _ in expected}
     assert types == {item.type for item in folded.rules.products}
@@ -90,9 +95,19 @@ def test_bounds_pass_over_no_pair_that_sliding_finds(family, block_bits, toleran
         folded = Folded(LARGE, scorer, masses_da, precursor_corrections=(0, 1, 2), plain=False, **values)
     number, products = len(folded.rules.products) - 1, folded.space.products
     ends = tuple(map(folded.sweep.end, products.anchors[number].tolist()))
-    best, is_done = best_bounded_pairs(folded.sweep.lanes, ends, products.added_masses_da[number], count, 10**6)
-    assert is_done.all()
+    best = empty_lists(len(folded.lanes), count)
+    assert best_bounded_pairs(folded.sweep.lanes, ends, products.added_masses_da[number], 10**6, best).all()
     assert best.tolist() == [matched_pairs(folded.sweep, number, lane).tolist() for lane in range(len(best))]
+
+
+def test_bounds_spare_most_chains():
+    """With a tolerance at which thousands of pairs fit, less work than one comparison a chain suffices."""
+    values = {"precursor_mass_tolerance": 3.0, "algorithm_link_types": ("cross-link",), "algorithm_candidates": 1}
+    folded = Folded(LARGE, random_scorer(3), [4000.0], plain=False, **values)
+    ends, masses_da = (folded.sweep.end(0),) * 2, folded.sweep.chains(0).masses_da
+    added_da = folded.space.products.added_masses_da[0]
+    assert (abs(masses_da[:, None] + masses_da + added_da - 4000) < 3).sum() > 3 * len(masses_da)
+    assert best_bounded_pairs(folded.sweep.lanes, ends, added_da, 1, empty_lists(1, 1)).all()
 
 
 def test_the_matcher_takes_over_where_bounds_save_no_work(monkeypatch):

@@ -247,6 +247,9 @@ def test_further_hits_are_other_peptides_in_falling_order_and_leave_the_best_alo
         assert len(set(map(frozenset, zip(hits["peptide_a"], hits["peptide_b"], strict=True)))) == len(hits)
         assert hits["search_score"].iloc[0] == hits["search_score"].max()
         assert hits["next_search_score"].tolist()[:-1] == hits["search_score"].tolist()[1:]
+        named = [set(text.split(";")) for text in hits["next_peptides"][:-1]]
+        assert named == [{a, b} - {""} for a, b in zip(hits["peptide_a"][1:], hits["peptide_b"][1:], strict=True)]
+        assert hits["next_is_decoy"].tolist()[:-1] == (hits["decoys"] > 0).tolist()[1:]
 
 
 def test_a_spectrum_does_not_depend_on_its_neighbours(simulation):
@@ -264,7 +267,7 @@ def test_swapping_targets_and_decoys_changes_nothing_but_the_labels(simulation):
     assert {row["decoy_a"] for row in usual} == {False, True}
     for one, other in zip(usual, swapped, strict=True):
         assert one["decoy_a"] != other["decoy_a"]
-        names = [name for name in one if not name.startswith(("decoy", "proteins"))]
+        names = [name for name in one if not name.startswith(("decoy", "proteins", "next_is_decoy"))]
         np.testing.assert_equal([one[name] for name in names], [other[name] for name in names])
 
 

@@ -101,6 +101,7 @@ class PlainCandidate:
         self.mass_da = (
             precursor.mass_da if shift_da is None else sum(f.mass_da for f in forms) + item.added_mass_da + shift_da
         )
+        self.explained_peaks = set()
         self.peptides = sorted(form.peptide.letters.replace("I", "L") for form in forms)
         self.sites, self.own, self.penalties, doublets = zip(*map(self.placed, range(len(forms))), strict=True)
         self.is_own_copy = self.peptides[:1] == self.peptides[1:] and forms[0].is_heavy == forms[1].is_heavy
@@ -184,10 +185,10 @@ class PlainCandidate:
     @cached_property
     def evidence(self):
         """Step 4: the weaker chain gets the peaks that the stronger one leaves, with its internal ions."""
+        strong, taken = int(self.own[-1] > self.own[0]), self.explained_peaks
+        self.chain(strong, self.sites[strong], taken)
         if len(self.forms) == 1:
             return self.own[0]
-        strong, taken = int(self.own[1] > self.own[0]), set()
-        self.chain(strong, self.sites[strong], taken)
         residues_da = self.forms[strong].residues_da
         for start, stop in combinations(range(1, len(residues_da)), 2) if min(self.own) > 0 else ():
             ratio, peak = best_peak(self.observation, sum(residues_da[start:stop]) + PROTON_DA, B_SERIES, LINEAR, 1)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from functools import cache
+from functools import cache, cached_property
 from itertools import pairwise
 from pathlib import Path
 
@@ -49,12 +49,12 @@ class Scored:
     """All candidates of one simulated spectrum, by the kernels and in plain. False masses are for test_contest.py."""
 
     def __init__(self, family, seed, activation="HCD"):
-        self.space, digest, forms = searched_space(family)
-        method, products = self.space.method, self.space.products
+        self.space = searched_space(family)[0]
+        self._family = family
+        method = self.space.method
         design = Design(spectra=1, seed=seed, linker=method.linkers[0], instrument=Instrument(activation=activation))
         preparer = calibrated_preparer(method.settings, method.cleavable, Calibration())
-        batch = preparer.batch(simulate(design, PROTEINS).spectra)
-        precursors = batch.readings.precursors.view(np.recarray)
+        self._batch = batch = preparer.batch(simulate(design, PROTEINS).spectra)
         all_sweeps = sweeps(self.space, Workspace(self.space), batch.readings.precursors, batch.prepared)
         self.found = in_order([part for sweep in all_sweeps for part in find_candidates(sweep)])
         self.found = self.found[self.found["false_mass"] <= 0]
@@ -62,7 +62,16 @@ class Scored:
             self.space, preparer.preparation, ion_model(Calibration(), method.settings), batch.readings
         )
         self.candidates, self.shares = self.scored(np.arange(len(self.found)))
-        self.plain = [
+
+    @cached_property
+    def plain(self):
+        (_, digest, forms), batch = searched_space(self._family), self._batch
+        method, products, precursors = (
+            self.space.method,
+            self.space.products,
+            batch.readings.precursors.view(np.recarray),
+        )
+        return [
             PlainCandidate(
                 digest,
                 precursors[self.found[item["found"]]["precursor"]],
@@ -97,6 +106,8 @@ def assert_equals_the_plain_score(scored):
     for candidate, plain in zip(scored.candidates, scored.plain, strict=True):
         assert candidate["evidence"] == pytest.approx(plain.evidence, abs=1e-3)
         assert candidate["log_joint"] == pytest.approx(math.log(plain.joint), abs=1e-3)
+        intensity = plain.observation.peaks.intensity
+        assert candidate["explained"] == pytest.approx(intensity[list(plain.explained_peaks)].sum() / intensity.sum())
     for place in scored.winners():
         assert scored.candidates[place]["odds"] == pytest.approx(
             search_score(scored.plain[place], scored.plain), abs=2e-3
@@ -118,6 +129,7 @@ def test_other_tuned_numbers_reach_the_kernels_and_compile_nothing(tune):
         after = Scored("cleavable", 1)
         assert after.candidates["log_joint"].max() != pytest.approx(before.candidates["log_joint"].max(), abs=0.01)
     assert not compilations.buffer
+    assert sum(plain.item.type == "cross-link" for plain in after.plain) > 10
     assert_equals_the_plain_score(after)
 
 

@@ -147,5 +147,7 @@ class Result(SearchResult):
 
 def as_result(result: SearchResult, spectra: Iterable[StrPath] = ()) -> Result:
     """With the spectra that it came from. One that is a Result keeps its own, unless others are given."""
+    if isinstance(result, Result) and not spectra:
+        return result
     own = {field.name: getattr(result, field.name) for field in fields(SearchResult)}
     return Result(**own, _spectra=tuple(spectra) or getattr(result, "_spectra", ()))

@@ -1,10 +1,11 @@
-"""All candidates of a sweep: for each product the best few, and the pairs that priors favour or that a null needs."""
+"""All candidates of a sweep: the best few of each kind, and the pairs that priors favour or that a null needs."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 
-from xl_plugin.candidates.best import empty_lists
+from xl_plugin.candidates.best import NO_SCORE, empty_lists
 from xl_plugin.candidates.false_masses import KINDS, best_false_pairs
 from xl_plugin.candidates.favoured import best_family_pairs, best_own_copies, families_of
 from xl_plugin.candidates.leaders import ProductEnd
@@ -23,12 +24,12 @@ PATIENCE = 64
 
 def find_candidates(sweep: Sweep) -> Iterator[np.ndarray]:
     """FOUND records, with the additive scorer's scores."""
-    space = sweep.space
+    space, best_pairs = sweep.space, _best_pairs(sweep)
     for product in range(len(space.method.rules.products)):
         if not space.products.is_pair[product]:
             yield found_records(sweep.lanes, product, _singles(sweep, product))
             continue
-        yield _pair_records(sweep, product, _best_pairs(sweep, product))
+        yield _pair_records(sweep, product, best_pairs[product])
         if space.method.settings.algorithm_rank_by == "model" and space.products.is_linked[product]:
             yield from _favoured_pairs(sweep, product)
             yield from _open_pairs(sweep, product)
@@ -46,12 +47,32 @@ def _singles(sweep: Sweep, product: int) -> Ints:
     return best_peptides(sweep.lanes, space.peptides.index, stripe_map, (anchor_a, anchor_b), added_da, count)
 
 
-def _best_pairs(sweep: Sweep, product: int) -> Ints:
-    space, count = sweep.space, sweep.space.method.settings.algorithm_candidates
-    best, is_done = empty_lists(len(sweep.spectra), count), np.zeros(len(sweep.spectra), bool)
-    if space.method.matcher.finds_best_sums and not space.method.settings.algorithm_lazy:
+def _best_pairs(sweep: Sweep) -> dict[int, Ints]:
+    """By product. Those with the same ends, such as a light and a heavy linker's, compete for one list's places."""
+    products, count = sweep.space.products, sweep.space.method.settings.algorithm_candidates
+    by_ends: dict[tuple[int, ...], list[int]] = defaultdict(list)
+    for product in np.flatnonzero(products.is_pair).tolist():
+        by_ends[products.is_linked[product], *products.anchors[product]].append(product)
+    best: dict[int, Ints] = {}
+    for rivals in by_ends.values():
+        top_scores = np.full((len(sweep.spectra), count), NO_SCORE)
+        for product in rivals:
+            best[product] = _pairs_reaching(sweep, product, top_scores[:, 0])
+            top_scores = np.sort(np.hstack([top_scores, best[product][..., 0]]))[:, count:]
+        for product in rivals:
+            best[product][best[product][..., 0] < top_scores[:, :1]] = NO_SCORE
+    return best
+
+
+def _pairs_reaching(sweep: Sweep, product: int, floors: Ints) -> Ints:
+    """A product's best pairs in each lane. Those below the lane's floor may be missing."""
+    space, settings = sweep.space, sweep.space.method.settings
+    best, is_done = empty_lists(len(floors), settings.algorithm_candidates), np.zeros(len(floors), bool)
+    if space.method.matcher.finds_best_sums and not settings.algorithm_lazy:
         ends, _ = _ways_round(sweep, product)[0]
-        best, is_done = best_bounded_pairs(sweep.lanes, ends, space.products.added_masses_da[product], count, PATIENCE)
+        best[..., 0] = floors[:, None] - 1
+        is_done = best_bounded_pairs(sweep.lanes, ends, space.products.added_masses_da[product], PATIENCE, best)
+        best[best[..., 1] == NO_SCORE] = NO_SCORE
     for lane in np.flatnonzero(~is_done).tolist():
         best[lane] = matched_pairs(sweep, product, lane)
     return best

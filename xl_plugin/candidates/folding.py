@@ -12,9 +12,11 @@ from xl_plugin.candidates.programs import PRIOR_STRIPES, StripeMap
 from xl_plugin.candidates.steps import CHARGE, FUNCTION, IS_COMPLEMENT, SECTION, SHIFT_DA, Steps
 from xl_plugin.chemistry.masses import PROTON_DA
 from xl_plugin.compiled.arrays import Floats, Ints
+from xl_plugin.compiled.bisection import Window
 from xl_plugin.compiled.jit import inlined, int64, kernel, leaf, small
 from xl_plugin.compiled.vectors import CORRECTIONS, add_vectors, count_bits, load_vector, store_vector, zeros_like
 from xl_plugin.database.forms import PENALTY_NATS
+from xl_plugin.spectra.readings import window_da
 
 GROUP_BITS = 5
 GROUP_STRIPES = 1 << GROUP_BITS
@@ -45,6 +47,12 @@ class Lanes(NamedTuple):
 @inlined
 def fold_of(lanes: Lanes, lane: int) -> Fold:
     return Fold(lanes.groups[lane], lanes.values[lanes.value_firsts[lane] : lanes.value_firsts[lane + 1]])
+
+
+@small
+def lane_window_da(lanes: Lanes, lane: int, precursor: int, added_da: float) -> Window:
+    """What peptides must weigh to fit one of a lane's precursors, if a linker adds this much."""
+    return window_da(lanes.precursors[lanes.firsts[lane] + precursor], added_da)
 
 
 @small

@@ -6,13 +6,16 @@ import numpy as np
 
 from xl_plugin.candidates.best import NO_SCORE, empty_best, empty_lists, filled, next_reaching, offer
 from xl_plugin.candidates.bounds import Bounded, chains_of_block, lane_bounds, levels_up
-from xl_plugin.candidates.chain_scores import chain_scores
+from xl_plugin.candidates.chain_scores import Vector, chain_scores
 from xl_plugin.candidates.folding import Fold, Lanes, fold_of
-from xl_plugin.candidates.programs import Chains, chains_within
+from xl_plugin.candidates.programs import Chains
 from xl_plugin.compiled.arrays import Ints
-from xl_plugin.compiled.bisection import Window, first_reaching
+from xl_plugin.compiled.bisection import first_reaching
 from xl_plugin.compiled.jit import kernel, leaf, small
 from xl_plugin.compiled.vectors import element, highest
+
+Span = tuple[int, int]
+"""The start and the stop of some chains."""
 
 
 @leaf
@@ -75,23 +78,36 @@ def offer_pair(best: Ints, leader: Leader, other: int, other_score: int, same_li
     offer(best, leader.score + other_score, a, b, leader.precursor)
 
 
+@small
+def _offer_in_block(
+    fold: Fold, leader: Leader, others: Chains, fitting: Span, block: int, same_list: bool, best: Ints
+) -> None:
+    start, stop = chains_of_block(others, block)
+    for other in range(max(start, fitting[0]), min(stop, fitting[1])):
+        offer_pair(best, leader, other, element(chain_scores(fold, others, other), leader.precursor), same_list)
+
+
 @leaf
 def offer_partners(
-    lanes: Lanes, lane: int, leader: Leader, others: Bounded, same_list: bool, window_da: Window, best: Ints
+    fold: Fold, lane: int, leader: Leader, others: Bounded, fitting: Span, same_list: bool, best: Ints
 ) -> None:
     """Offer the leader with each chain that fits it, passing over the blocks that cannot get among the best."""
-    fold, chains = fold_of(lanes, lane), others.chains
-    chain, stop = chains_within(chains, leader.mass_da, window_da)
-    stop = min(stop, others.chain_counts[lane])
-    while chain < stop:
-        block = chain >> chains.block_bits
-        block_stop = min(chains_of_block(chains, block)[1], stop)
-        if leader.score + others.bounds[lane, block] * others.level_sizes[lane] >= best[len(best) - 1, 0]:
-            for other in range(chain, block_stop):
-                offer_pair(best, leader, other, element(chain_scores(fold, chains, other), leader.precursor), same_list)
-        chain = block_stop
+    bounds, start, stop = others.bounds[lane], fitting[0], min(fitting[1], others.chain_counts[lane])
+    if start >= stop:
+        return
+    first, last = start >> others.chains.block_bits, stop - 1 >> others.chains.block_bits
+    top = first
+    for block in range(first, last + 1):
+        top = block if bounds[block] > bounds[top] else top
+    # The block with the best bound goes first, so that the others meet a high bar.
+    for turn in range(first, last + 1):
+        block = top if turn == first else first if turn == top else turn
+        if leader.score + bounds[block] * others.level_sizes[lane] >= best[len(best) - 1, 0]:
+            _offer_in_block(fold, leader, others.chains, (start, stop), block, same_list, best)
+        elif block == top:
+            return
 
 
-@leaf
-def leader_at(fold: Fold, chains: Chains, chain: int, precursor: int) -> Leader:
-    return Leader(chain, chains.masses_da[chain], element(chain_scores(fold, chains, chain), precursor), precursor)
+@small
+def leader_at(chains: Chains, chain: int, scores: Vector, precursor: int) -> Leader:
+    return Leader(chain, chains.masses_da[chain], element(scores, precursor), precursor)

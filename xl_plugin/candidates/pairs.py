@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xl_plugin.candidates.best import NO_SCORE, empty_best, empty_lists, filled, offer
+from xl_plugin.candidates.best import NO_SCORE, empty_best, filled, offer
 from xl_plugin.candidates.bounds import Bounded, chains_of_block, lane_bounds, levels_up
 from xl_plugin.candidates.chain_scores import run_program, stripe_values
-from xl_plugin.candidates.folding import Fold, Lanes, fold_of
+from xl_plugin.candidates.folding import Fold, Lanes, fold_of, lane_window_da
 from xl_plugin.candidates.leaders import ProductEnd
 from xl_plugin.candidates.programs import GROUP_BLOCKS, Chains
 from xl_plugin.compiled.arrays import Bools, Floats, Ints
@@ -19,7 +19,6 @@ from xl_plugin.compiled.bisection import first_reaching
 from xl_plugin.compiled.jit import int64, kernel, leaf, small
 from xl_plugin.compiled.vectors import CORRECTIONS, max_vectors, run_maximum, store_vector, zeros_like
 from xl_plugin.database.forms import NONE
-from xl_plugin.spectra.readings import window_da
 
 GROUP_COLUMNS = _BOUND, _PARTNER_BOUND, _FIRST_PARTNER, _PARTNERS_END = (0, 1, 2, 3)
 _FIRST_GROUPS, _MEMO_BLOCKS = 16, 1024
@@ -179,18 +178,18 @@ def _pair_by_bounds(quest: _Quest, a: _Side, b: _Side, patience: int) -> bool:
 
 @kernel
 def best_bounded_pairs(
-    lanes: Lanes, ends: tuple[ProductEnd, ProductEnd], added_da: float, count: int, patience: int
-) -> tuple[Ints, Bools]:
-    """For each lane the `count` best (score, chain, chain, precursor), and whether bounds sufficed to find them."""
-    found, is_done = empty_lists(len(lanes.units), count), np.empty(len(lanes.units), np.bool_)
+    lanes: Lanes, ends: tuple[ProductEnd, ProductEnd], added_da: float, patience: int, found: Ints
+) -> Bools:
+    """Offer each lane's list its best (score, chain, chain, precursor). Return whether bounds sufficed to find them."""
+    is_done = np.empty(len(found), np.bool_)
     for lane in range(len(found)):
         windows_da, a, b = np.empty((lanes.counts[lane], 2)), ends[0].listed, ends[1].listed
         for precursor in range(len(windows_da)):
-            window = window_da(lanes.precursors[lanes.firsts[lane] + precursor], added_da)
+            window = lane_window_da(lanes, lane, precursor, added_da)
             windows_da[precursor, 0], windows_da[precursor, 1] = window
         quest = _Quest(
             fold_of(lanes, lane), a.level_sizes[lane], windows_da, ends[0].anchor == ends[1].anchor, found[lane]
         )
         most_work = patience * (a.chain_counts[lane] + b.chain_counts[lane])
         is_done[lane] = _pair_by_bounds(quest, _new_side(a, lane), _new_side(b, lane), most_work)
-    return found, is_done
+    return is_done

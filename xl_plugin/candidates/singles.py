@@ -6,7 +6,7 @@ import numpy as np
 
 from xl_plugin.candidates.best import NO_SCORE, empty_lists, offer
 from xl_plugin.candidates.chain_scores import chain_scores, stripe_values
-from xl_plugin.candidates.folding import Fold, Lanes, fold_of
+from xl_plugin.candidates.folding import Fold, Lanes, fold_of, lane_window_da
 from xl_plugin.candidates.programs import Chains, Ladder, StripeMap, chains_within, fetch_form, fill_ladder, new_ladder
 from xl_plugin.chemistry.fragments import C_SIDE, N_SIDE
 from xl_plugin.compiled.arrays import Ints
@@ -16,7 +16,6 @@ from xl_plugin.compiled.vectors import element
 from xl_plugin.database.digestion import MAX_LENGTH
 from xl_plugin.database.forms import CARRIES_MONO_LINK, NONE, PeptideIndex
 from xl_plugin.database.sites import NO_SITE, find_sites
-from xl_plugin.spectra.readings import window_da
 
 
 class _Room(NamedTuple):
@@ -33,17 +32,10 @@ def best_chains(lanes: Lanes, chains: Chains, added_da: float, count: int) -> In
     for lane in range(len(found)):
         fold = fold_of(lanes, lane)
         for precursor in range(lanes.counts[lane]):
-            start, stop = chains_within(
-                chains, 0.0, window_da(lanes.precursors[lanes.firsts[lane] + precursor], added_da)
-            )
+            start, stop = chains_within(chains, 0.0, lane_window_da(lanes, lane, precursor, added_da))
             for chain in range(start, stop):
-                offer(
-                    found[lane],
-                    element(chain_scores(fold, chains, chain), precursor),
-                    chains.forms[chain],
-                    NONE,
-                    precursor,
-                )
+                score = element(chain_scores(fold, chains, chain), precursor)
+                offer(found[lane], score, chains.forms[chain], NONE, precursor)
     return found
 
 
@@ -103,7 +95,7 @@ def best_peptides(
     for lane in range(len(found)):
         fold = fold_of(lanes, lane)
         for precursor in range(lanes.counts[lane]):
-            window = window_da(lanes.precursors[lanes.firsts[lane] + precursor], added_da)
+            window = lane_window_da(lanes, lane, precursor, added_da)
             start, stop = within(index.forms.masses_da, 0.0, window)
             for form in range(start, stop):
                 fetch_form(index, form + 8)

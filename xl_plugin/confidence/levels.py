@@ -4,10 +4,11 @@ A pair scores as its best match does. Sums would reward a false pair for being f
 """
 
 from collections import defaultdict
-from collections.abc import Hashable
-from functools import cache, partial
+from collections.abc import Callable, Hashable
+from functools import cache, partial, wraps
 from itertools import product
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -40,6 +41,21 @@ class Level(NamedTuple):
     """For each best cross-link match, under its label in `matches`, the row of the table that it supports."""
 
 
+def _once_a_result(gather: Callable[[SearchResult], Level]) -> Callable[[SearchResult], Level]:
+    """Most outputs need the same pairs. Each caller gets a copy."""
+    gathered: WeakKeyDictionary[SearchResult, Level] = WeakKeyDictionary()
+
+    @wraps(gather)
+    def level(result: SearchResult) -> Level:
+        if result not in gathered:
+            gathered[result] = gather(result)
+        table, rows = gathered[result]
+        return Level(table.copy(), rows.copy())
+
+    return level
+
+
+@_once_a_result
 def peptide_pairs(result: SearchResult) -> Level:
     links = _cross_links(result)
     sides = ([frozenset([peptide.replace("I", "L")]) for peptide in links[f"peptide_{side}"]] for side in "ab")
@@ -47,6 +63,7 @@ def peptide_pairs(result: SearchResult) -> Level:
     return _level(result, links, _gather(links, pairs, pairs), PEPTIDE_PAIR_COLUMNS, "peptide_pair")
 
 
+@_once_a_result
 def protein_pairs(result: SearchResult) -> Level:
     links = _cross_links(result)
     links = links.assign(fdr_class=links["fdr_class"].replace(SELF, INTRA))
@@ -55,6 +72,7 @@ def protein_pairs(result: SearchResult) -> Level:
     return _level(result, links, _gather(links, pairs, pairs), PROTEIN_PAIR_COLUMNS, "protein_pair")
 
 
+@_once_a_result
 def residue_pairs(result: SearchResult) -> Level:
     """Decoys cannot show a wrong site in a right peptide, so the matches' own doubt is added to the error."""
     links = _cross_links(result)

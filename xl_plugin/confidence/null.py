@@ -31,8 +31,8 @@ def null_weights(result: SearchResult) -> Floats:
 
 def class_null(result: SearchResult, classes: Collection[str], same: Sequence[str] = ()) -> Null:
     """The null of some classes. Rows of one false mass that agree in the columns `same` count once, as their best."""
-    rows = result.null.assign(weight=null_weights(result))
-    rows = rows[rows["fdr_class"].isin(classes) & rows["score"].notna()]
+    rows = result.null[["score", "false_mass", *same]].assign(weight=null_weights(result))
+    rows = rows[result.null["fdr_class"].isin(classes) & rows["score"].notna()]
     if same:
         rows = rows.sort_values("score", ascending=False, kind="stable").drop_duplicates(["false_mass", *same])
     return Null(rows["score"].to_numpy(float), rows["weight"].to_numpy(float))

@@ -52,6 +52,13 @@ def _as_leucine(letter: int) -> int:
     return _LEUCINE if letter == _ISOLEUCINE else letter
 
 
+@small
+def hash_with(earlier: int | np.uint64, letter: int) -> np.uint64:
+    """The hash of a peptide with one more residue. I and L are alike."""
+    mixed = (np.uint64(earlier) ^ np.uint64(_as_leucine(letter))) * np.uint64(0x9E3779B97F4A7C15)
+    return mixed ^ mixed >> np.uint64(29)
+
+
 @leaf
 def digest(proteome: Proteome, rules: DigestRules, first_protein: int, stop_protein: int, found: Occurrences) -> int:
     """Count the peptides of these proteins, and write as many as `found` has room for."""
@@ -69,8 +76,7 @@ def digest(proteome: Proteome, rules: DigestRules, first_protein: int, stop_prot
                 mass_da += rules.residue_masses_da[residues[end - 1]]
                 if not mass_da <= rules.max_residue_mass_da or missed > rules.missed_cleavages:
                     break
-                digest_hash = (digest_hash ^ np.uint64(_as_leucine(residues[end - 1]))) * np.uint64(0x9E3779B97F4A7C15)
-                digest_hash ^= digest_hash >> np.uint64(29)
+                digest_hash = hash_with(digest_hash, residues[end - 1])
                 specific_end = end == stop or cuts[end]
                 if end - start >= rules.min_length and (specific_end or (rules.semi_specific and specific_start)):
                     if count < len(found.starts):

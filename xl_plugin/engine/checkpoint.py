@@ -5,6 +5,7 @@ that a kill or a full disk cut short fails its sum and is passed over. A batch i
 matches depend on, so searches that share a file cannot take each other's matches by mistake.
 """
 
+import base64
 import hashlib
 import json
 import logging
@@ -111,7 +112,7 @@ class Checkpoint:
             "run": self._run_keys[name.run],
             "batch": self._key(name),
             "spectra": 0 if name.for_calibration else spectrum_count,
-            "columns": {column: [values.dtype.name, values.tolist()] for column, values in columns.items()},
+            "columns": {column: _spelled(values) for column, values in columns.items()},
         }
         texts = (json.dumps(record, separators=(",", ":")).encode() for record in (*self._unwritten, batch))
         try:
@@ -144,8 +145,18 @@ def read_records(path: Path) -> Iterator[Record]:
                 yield json.loads(text)
 
 
+def _spelled(values: np.ndarray) -> tuple[str, Any]:
+    """Decimals go as their bytes in base64, since to print them would cost a tenth of a small search."""
+    if values.dtype == float and values.ndim == 1:
+        return values.dtype.str, base64.b64encode(values.tobytes()).decode()
+    return values.dtype.name, values.tolist()
+
+
 def stored_columns(record: Record) -> Columns:
-    return {name: np.array(values, dtype) for name, (dtype, values) in record["columns"].items()}
+    return {
+        name: np.frombuffer(base64.b64decode(values), dtype) if isinstance(values, str) else np.array(values, dtype)
+        for name, (dtype, values) in record["columns"].items()
+    }
 
 
 def _described(method: Method, database: ProteinDatabase, runs: Sequence[Run]) -> Record:

@@ -6,19 +6,17 @@ import threading
 from collections import Counter
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
-from xl_plugin.chemistry.masses import PROTON_DA
 from xl_plugin.engine.software import software
 from xl_plugin.errors import OutputError, XLPluginError
 from xl_plugin.files.text import StrPath
 from xl_plugin.linear_ids.runs import RunIds, measure_offsets
 from xl_plugin.model.calibration import Calibration
+from xl_plugin.model.observing import calibrated_preparer
 from xl_plugin.model.tuning import TUNING
 from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.search_result import RunRecord
@@ -26,16 +24,14 @@ from xl_plugin.settings import Settings
 from xl_plugin.spectra.precursors import searched_charges
 from xl_plugin.spectra.prepare import ion_series
 from xl_plugin.spectra.readers import read_spectra
-from xl_plugin.spectra.readers.apart import read_spectra_apart
+from xl_plugin.spectra.readers.apart import is_large, read_spectra_apart
 from xl_plugin.spectra.readers.experiment import HeldSpectra
 from xl_plugin.spectra.readers.files import run_names, spectrum_format
 from xl_plugin.spectra.store import SpectrumStore, Stored
 
 logger, stages = logging.getLogger("xl_plugin"), logging.getLogger("xl_plugin.stages")
 
-_RECALIBRATION_SPECTRA = 1000
-_LEAST_BYTES_APART = 20_000_000
-"""A smaller file is read in less time than a process takes to start."""
+_RECALIBRATION_SPECTRA, _WAITING_SPECTRA = 1000, 128
 
 _Read = Callable[[StrPath, Callable[[Spectrum], object], Counter[str]], None]
 
@@ -45,7 +41,7 @@ class Run:
     name: str
     path: StrPath
     spectra: list[Stored] = field(default_factory=list)
-    """Those to search, in order of precursor mass."""
+    """Those to search, in order of the heaviest precursor mass that is tried."""
     skipped: Counter[str] = field(default_factory=Counter)
     calibration: Calibration = field(default_factory=Calibration)
     digest: str = ""
@@ -67,13 +63,17 @@ def read_runs(
     store: SpectrumStore,
     notes: list[str],
     threads: int = 1,
+    meanwhile: Callable[[], object] | None = None,
 ) -> list[Run]:
-    """A run for each path, with its linear search. A fault names every bad file, so that all are mended in one go."""
+    """A run for each path, with its linear search. A fault names every bad file, so that all are mended in one go.
+
+    `meanwhile` is called if other processes do the reading.
+    """
     runs = [Run(name, path) for name, path in zip(run_names(paths), paths, strict=True)]
     own_notes: list[list[str]] = [[] for _ in runs]
     jobs = [partial(_read_run, *own, settings, store) for own in zip(runs, linear_ids, own_notes, strict=True)]
-    if threads > 1 and sum(_is_large(run.path) for run in runs) > 1:
-        outcomes = _side_by_side(jobs, threads)
+    if threads > 1 and any(is_large(run.path) for run in runs):
+        outcomes = _side_by_side(jobs, threads, meanwhile)
     else:
         outcomes = [job(read_spectra) for job in jobs]
     notes.extend(note for own in own_notes for note in own)
@@ -86,15 +86,9 @@ def read_runs(
     return runs
 
 
-def _is_large(path: StrPath) -> bool:
-    if isinstance(path, HeldSpectra):
-        return False
-    with suppress(OSError):
-        return Path(path).is_dir() or Path(path).stat().st_size >= _LEAST_BYTES_APART
-    return False
-
-
-def _side_by_side(jobs: Sequence[Callable[[_Read], XLPluginError | None]], threads: int) -> list[XLPluginError | None]:
+def _side_by_side(
+    jobs: Sequence[Callable[[_Read], XLPluginError | None]], threads: int, meanwhile: Callable[[], object] | None
+) -> list[XLPluginError | None]:
     stopped = threading.Event()
 
     def read(path: StrPath, on_spectrum: Callable[[Spectrum], object], skipped: Counter[str]) -> None:
@@ -103,11 +97,13 @@ def _side_by_side(jobs: Sequence[Callable[[_Read], XLPluginError | None]], threa
                 raise InterruptedError
             on_spectrum(spectrum)
 
-        (read_spectra_apart if _is_large(path) else read_spectra)(path, unless_stopped, skipped)
+        (read_spectra_apart if is_large(path) else read_spectra)(path, unless_stopped, skipped)
 
     pool = ThreadPoolExecutor(threads)
     try:
         futures = [pool.submit(job, read) for job in jobs]
+        if meanwhile:
+            meanwhile()
         # On Windows, Ctrl-C does not end a wait, so each is short.
         while not all(future.done() for future in futures):
             for future in wait(futures, timeout=0.2).done:
@@ -138,6 +134,12 @@ def _fill(run: Run, ids: RunIds, notes: list[str], settings: Settings, store: Sp
     activations: set[str] = set()
     charge_range = f"{settings.precursor_min_charge} to {settings.precursor_max_charge}"
     fewest_peaks = int(TUNING.peaks.fewest)
+    preparer, waiting = calibrated_preparer(settings, False, Calibration()), list[Spectrum]()
+
+    def put_away() -> None:
+        # One heavy lane would lengthen the sweep of a whole batch of light ones.
+        run.spectra += map(store.add, waiting, preparer.heaviest_masses_da(waiting).tolist() if waiting else [])
+        waiting.clear()
 
     def keep(spectrum: Spectrum) -> None:
         charges = searched_charges(spectrum, settings, TUNING.precursors)
@@ -151,14 +153,17 @@ def _fill(run: Run, ids: RunIds, notes: list[str], settings: Settings, store: Sp
         elif len(spectrum.mz) < fewest_peaks:
             run.skipped[f"fewer than {fewest_peaks} peaks"] += 1
         else:
-            run.spectra.append(store.add(spectrum, (spectrum.precursor_mz - PROTON_DA) * charges[0]))
+            waiting.append(spectrum)
             activations.add(spectrum.activation)
             run.ion_trap_scans += spectrum.is_ion_trap
             for value in vars(spectrum).values():
                 digest.update(value.tobytes() if isinstance(value, np.ndarray) else ascii(value).encode())
+            if len(waiting) == _WAITING_SPECTRA:
+                put_away()
 
     stages.info("Reading %s.", path)
     read(path, keep, run.skipped)
+    put_away()
     # For an experiment in memory, the exports go by the file that it came from.
     run.format = "" if isinstance(path, HeldSpectra) else spectrum_format(path)
     run.ion_series = {letter for activation in activations for letter in ion_series(activation, settings)}

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing, nullcontext
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 from xl_plugin.advice.plausibility import ion_trap_scans, mass_errors, nothing_accepted, odd_values
 from xl_plugin.amounts.measuring import with_amounts
@@ -66,12 +66,13 @@ def run_search(
         _warn(odd_values(settings), notes)
         database = load_database(database_paths, settings, notes, decoy_database_paths, contaminant_paths)
         linear_ids = read_linear_ids(linear_id_paths, spectra_paths, settings, notes)
-        runs = read_runs(spectra_paths, linear_ids, settings, store, notes, threads)
         if linear_id_paths and settings.ids_narrow_database:
             database = narrow_database(database, linear_ids)
+        searcher = cache(partial(_searcher, method, database, threads))
+        runs = read_runs(spectra_paths, linear_ids, settings, store, notes, threads, None if cluster else searcher)
         _warn(ion_trap_scans(settings, {str(run.path): (run.ion_trap_scans, len(run.spectra)) for run in runs}), notes)
         checkpoint.resume(method, database, runs)
-        workers = cluster.workers(method, database) if cluster else _threads(method, database, runs, store, threads)
+        workers = cluster.workers(method, database) if cluster else _threads(searcher(), runs, store, threads)
         if settings.algorithm_check_settings:
             _warn(check_sample(method.settings, database, runs, store, workers), notes)
         samples = {run: _calibration_sample(run) for run in runs if settings.algorithm_calibrate}
@@ -117,17 +118,21 @@ def _calibration_sample(run: Run) -> list[Stored]:
     return sorted(sorted(run.spectra, key=lambda entry: entry.fingerprint)[: sample_size(len(run.spectra))])
 
 
-def _threads(
-    method: Method, database: ProteinDatabase, runs: Sequence[Run], store: SpectrumStore, threads: int
-) -> Workers:
+def _searcher(method: Method, database: ProteinDatabase, threads: int) -> Searcher:
     space = build_space(method, database, threads)
     chain_count = sum(chains.site_count for chains in space.chain_index.lists)
     logger.info("Indexed %s proteins, decoys included: %s chains.", f"{len(database.proteins):,}", f"{chain_count:,}")
-    if method.matcher.drives_pair_scorers:
+    searcher = Searcher(space)
+    searcher.load_kernels()
+    return searcher
+
+
+def _threads(searcher: Searcher, runs: Sequence[Run], store: SpectrumStore, threads: int) -> Workers:
+    if searcher.space.method.matcher.drives_pair_scorers:
         stored = sorted(entry for run in runs for entry in run.spectra)
         spaced = stored[len(stored) // (2 * _TIMED_SPECTRA) :: len(stored) // _TIMED_SPECTRA + 1]
-        announce_pair_count(space, store.load(spaced), len(stored), threads)
-    return partial(search_on_threads, Searcher(space), threads)
+        announce_pair_count(searcher.space, store.load(spaced), len(stored), threads)
+    return partial(search_on_threads, searcher, threads)
 
 
 def _result(

@@ -6,6 +6,8 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import NamedTuple, TypeVar
 
+import numpy as np
+
 from xl_plugin.advice.check import Trial
 from xl_plugin.advice.sightings import sight
 from xl_plugin.candidates.space import SearchSpace
@@ -41,13 +43,13 @@ class Searcher:
     """Searches batches with one index, on any number of threads at once."""
 
     def __init__(self, space: SearchSpace) -> None:
-        self._spaces = {False: space, True: calibration_space(space)}
+        self.space, self._calibration_space = space, calibration_space(space)
         self._rows, self._own = RowWriter(space), threading.local()
 
     def __call__(self, batch: Batch) -> Columns:
         if batch.trial:
             return self._tried(batch.trial, batch.spectra)
-        space = self._spaces[batch.for_calibration]
+        space = self._calibration_space if batch.for_calibration else self.space
         if not hasattr(self._own, "workspace"):
             self._own.workspace = Workspace(space)
         searched = search_batch(space, self._own.workspace, batch.calibration, batch.spectra)
@@ -55,10 +57,17 @@ class Searcher:
             return measure_sure_hits(space, searched.batch, searched.hits.records)
         return self._rows.columns(*searched)
 
+    def load_kernels(self) -> None:
+        """By searching a made-up spectrum, which no plugin sees. It takes a second that threads could not share."""
+        mz = np.arange(200.0, 900.0, 70.0)
+        charge = self.space.method.settings.precursor_min_charge
+        spectrum = Spectrum(0, 0, "", 0.0, 1500 / charge, (charge,), mz, np.ones(len(mz), np.float32))
+        search_batch(self._calibration_space, Workspace(self.space), Calibration(), [spectrum])
+
     def _tried(self, trial: Trial, spectra: Sequence[Spectrum]) -> Columns:
         """Nothing, where the changed settings contradict the others."""
         try:
-            space = trial_space(self._spaces[False], trial)
+            space = trial_space(self.space, trial)
         except XLPluginError:
             return {}
         return sight(space, spectra, trial.families)

@@ -65,14 +65,17 @@ def chain_evidence(
     The fit compares sites. It takes the chain as right, so no other peptide limits what a bond can say.
     """
     _multiply_ions(listed, length, sites, claims)
-    ratios, site_fit = listed.ratios, 0.0
+    ratios, site_fit, site_ratio = listed.ratios, 0.0, 1.0
     for bond in range(1, length):
         if sites[0] < bond <= sites[1]:
             # Breaking a bond inside a loop gives no fragments.
             ratios[bond] = 1.0
         else:
-            site_fit += np.log1p(tuning.cleaved_share * (ratios[bond] - 1))
+            # A product spares a logarithm for each bond.
+            site_ratio *= 1 + tuning.cleaved_share * (ratios[bond] - 1)
+            if not 1 / _HIGHEST_BOND_RATIO < site_ratio < _HIGHEST_BOND_RATIO:
+                site_fit, site_ratio = site_fit + np.log(site_ratio), 1.0
             ratios[bond] = capped(ratios[bond], listed.coincidences[N_SIDE if bond <= sites[0] else C_SIDE, bond])
     doublets = capped(ratios[0], tuning.whole_chain_coincidence)
     doublets = tuning.no_doublet_share + (1 - tuning.no_doublet_share) * doublets
-    return np.log(_mean_over_cleavages(ratios, length, tuning)), np.log(doublets), site_fit
+    return np.log(_mean_over_cleavages(ratios, length, tuning)), np.log(doublets), site_fit + np.log(site_ratio)

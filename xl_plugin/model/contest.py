@@ -8,10 +8,10 @@ from xl_plugin.candidates.favoured import families_of
 from xl_plugin.candidates.records import ANY_MASS
 from xl_plugin.candidates.space import SearchSpace
 from xl_plugin.compiled.arrays import Floats, Ints, Tuning
-from xl_plugin.compiled.jit import kernel, leaf
+from xl_plugin.compiled.jit import kernel, leaf, small
 from xl_plugin.database.digestion import DECOY, MAX_LENGTH
 from xl_plugin.database.forms import NONE, PeptideIndex
-from xl_plugin.model.evidence import new_bench
+from xl_plugin.model.evidence import Bench, new_bench
 from xl_plugin.model.ion_model import IonModel
 from xl_plugin.model.look_alikes import MOST_LOOK_ALIKES, add_look_alikes, yield_to_unlinked_pairs
 from xl_plugin.model.odds import next_winner, pool_site_shares, same_peptides, write_odds
@@ -84,12 +84,19 @@ def _hold_contests(
         real = candidates[:real_count]
         added = _rank(real, shares, scoring.priors, ranking, hits.records[count:], hits.site_shares[count:])
         false, false_size = new_candidates(found, order[middle:stop], scoring.readings, scoring.products, 0)
-        if false_size:
-            score_candidates(scoring, index, false[:false_size], bench, np.empty((false_size, 2, shares.shape[2])))
-            winner, room = hits.records[count : count + min(added, 1)], hits.false_hits[false_count:]
-            false_count += _keep_false_winners(false[:false_size], real, winner, index, scoring.priors, ranking, room)
+        winner, room = hits.records[count : count + min(added, 1)], hits.false_hits[false_count:]
+        false_shares = np.empty((false_size, 2, shares.shape[2]))
+        false_size = _score_contenders(scoring, index, false[:false_size], winner, bench, false_shares)
+        false_count += _keep_false_winners(false[:false_size], real, winner, index, scoring.priors, ranking, room)
         count += added
     return count, false_count
+
+
+@small
+def _name_runner_up(hit: np.record, other: np.record) -> None:
+    hit.next_score, hit.next_is_uncut = other.score, other.uncut_forms[0] != NONE
+    for number in range(2):
+        hit.next_forms[number] = other.uncut_forms[number] if hit.next_is_uncut else other.forms[number]
 
 
 @leaf
@@ -105,8 +112,9 @@ def _rank(
         hit = hits[rank]
         write_odds(hit, (candidates, candidates[:0]), priors, ranking.tuning)
         hit.rank, hit.score, hit.next_score = rank + 1, hit.scorer_score if ranking.by_scorer else hit.odds, np.nan
+        hit.next_forms[0] = hit.next_forms[1] = NONE
         if rank:
-            hits[rank - 1].next_score = hit.score
+            _name_runner_up(hits[rank - 1], hit)
         if rank < ranking.wanted:
             pool_site_shares(candidates, shares, hit, hit_shares[rank])
     return ranking.wanted
@@ -126,6 +134,42 @@ def _evident_pair(candidates: np.ndarray, priors: Priors, tuning: Tuning) -> int
     return best if best != NONE and candidates[best].odds >= tuning.evident else NONE
 
 
+@small
+def _is_target(index: PeptideIndex, pair: np.record) -> bool:
+    return not (index.forms.flags[pair.forms[0]] | index.forms.flags[pair.forms[1]]) & DECOY
+
+
+@small
+def _end_of_mass(false: np.ndarray, start: int) -> int:
+    stop = start
+    while stop < len(false) and false[stop].false_mass == false[start].false_mass:
+        stop += 1
+    return stop
+
+
+@leaf
+def _score_contenders(
+    scoring: Scoring, index: PeptideIndex, false: np.ndarray, winner: np.ndarray, bench: Bench, shares: Floats
+) -> int:
+    """Score the pairs of each false mass at which a target beats `winner`, move them to the front, and count them.
+
+    At the other masses nothing can be kept, so their decoys need no score.
+    """
+    count = start = 0
+    while start < len(false):
+        stop, contends = _end_of_mass(false, start), False
+        for wants_targets in (True, False):
+            for place in range(start, stop if wants_targets or contends else start):
+                if _is_target(index, false[place]) == wants_targets:
+                    score_candidates(scoring, index, false[place : place + 1], bench, shares[place:])
+                    contends |= not len(winner) or false[place].log_joint > winner[0].log_joint
+        for place in range(start, stop if contends else start):
+            false[count] = false[place]
+            count += 1
+        start = stop
+    return count
+
+
 @leaf
 def _keep_false_winners(
     false: np.ndarray,
@@ -142,16 +186,15 @@ def _keep_false_winners(
     """
     count = start = 0
     evident = _evident_pair(real, priors, ranking.tuning)
-    for stop in range(1, len(false) + 1):
-        if stop < len(false) and false[stop].false_mass == false[start].false_mass:
-            continue
-        pairs, start = false[start:stop], stop
+    while start < len(false):
+        pairs = false[start : _end_of_mass(false, start)]
+        start += len(pairs)
         place = next_winner(pairs, False, winner)
         if place == NONE or (len(winner) and pairs[place].log_joint <= winner[0].log_joint):
             continue
         if evident != NONE and same_peptides(pairs[place], real[evident]):
             continue
-        if not (index.forms.flags[pairs[place].forms[0]] | index.forms.flags[pairs[place].forms[1]]) & DECOY:
+        if _is_target(index, pairs[place]):
             room[count] = pairs[place]
             write_odds(room[count], (real, pairs), priors, ranking.tuning)
             count += 1

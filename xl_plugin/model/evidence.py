@@ -9,6 +9,7 @@ from xl_plugin.candidates.space import ProductTable
 from xl_plugin.chemistry.fragments import LINKED
 from xl_plugin.compiled.arrays import Floats
 from xl_plugin.compiled.jit import int64, kernel, leaf, small
+from xl_plugin.database.digestion import hash_with
 from xl_plugin.database.forms import IS_HEAVY, NONE, PeptideIndex
 from xl_plugin.model.chain_evidence import Claims, Sites, chain_evidence
 from xl_plugin.model.ion_model import Observation
@@ -27,7 +28,6 @@ from xl_plugin.model.sites import (
 from xl_plugin.spectra.peaks import Peaks
 
 _Lists = tuple[IonList, IonList]
-_ISOLEUCINE, _LEUCINE, _HASH_FACTOR = ord("I"), ord("L"), 0x1E3779B97F4A7C15
 
 
 class Bench(NamedTuple):
@@ -66,9 +66,7 @@ def _describe_chains(index: PeptideIndex, products: ProductTable, candidate: np.
         candidate.mass_da += index.forms.masses_da[form]
         candidate.lengths[number], peptide = index.forms.lengths[form], 0
         for place in range(index.forms.starts[form], index.forms.starts[form] + candidate.lengths[number]):
-            letter = index.proteome.residues[place]
-            peptide = (peptide ^ (_LEUCINE if letter == _ISOLEUCINE else letter)) * _HASH_FACTOR
-            peptide ^= peptide >> 29
+            peptide = int64(hash_with(peptide, index.proteome.residues[place]))
         candidate.peptides[number] = peptide
     if candidate.peptides[0] == candidate.peptides[1]:
         candidate.is_own_copy = (

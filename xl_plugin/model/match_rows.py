@@ -11,6 +11,7 @@ from xl_plugin.chemistry.crosslinker import C_TERM, N_TERM
 from xl_plugin.chemistry.modifications import parse_modifications
 from xl_plugin.columns import LIST_SEPARATOR
 from xl_plugin.compiled.arrays import Bools, Columns, Floats, Ints
+from xl_plugin.database.digestion import DECOY
 from xl_plugin.database.forms import NONE
 from xl_plugin.database.spelling import ChainText, chain_text
 from xl_plugin.model.contest import Hits
@@ -62,6 +63,7 @@ class RowWriter:
             **{name: records[field].astype(dtype) for name, (field, dtype) in _OF_HIT.items()},
             "precursor_error_ppm": precursor_errors_ppm(records, batch.readings),
             **self._chain_columns(records, hits.site_shares),
+            **self._runner_up_columns(records),
             **feature_columns(records, scorer_features, method.scorer_is_a_feature),
         }
         null = self._null_columns(batch, false) | feature_columns(false, scorer_features, method.scorer_is_a_feature)
@@ -80,6 +82,15 @@ class RowWriter:
             chains = tuple(_chain(spelled, row, sides) for sides in (("a", "b") if product.is_pair else ("ab",)))
             matches.append(Match(product.type, product.linker, chains, charge, spectrum.rt_seconds, spectrum))
         return matches
+
+    def _runner_up_columns(self, records: np.ndarray) -> Columns:
+        forms, is_uncut, peptides = records["next_forms"], records["next_is_uncut"], self._space.peptides
+        texts = [
+            ("" if joins else LIST_SEPARATOR).join(peptides.residues(form) for form in own if form != NONE)
+            for own, joins in zip(forms.tolist(), is_uncut.tolist(), strict=True)
+        ]
+        is_decoy = (peptides.index.forms.flags[forms] & DECOY > 0) & (forms != NONE)
+        return {"next_peptides": _column(texts), "next_is_decoy": is_decoy.any(axis=1)}
 
     def _null_columns(self, batch: PreparedBatch, records: np.ndarray) -> Columns:
         origins, is_self = self._space.peptides.origins, records["peptides"][:, 0] == records["peptides"][:, 1]

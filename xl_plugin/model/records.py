@@ -56,6 +56,8 @@ CANDIDATE = np.dtype(
         ("rank", np.int32),
         ("score", np.float64),
         ("next_score", np.float64),
+        ("next_forms", np.int32, 2),  # those of the runner-up, or NONE
+        ("next_is_uncut", np.bool_),  # whether it is these two as one peptide
     ],
     align=True,
 )

@@ -1,5 +1,6 @@
 """All that the page shows apart from the spectra, as plain data."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import PureWindowsPath
 from typing import Any
@@ -28,7 +29,8 @@ from xl_plugin.report.structure import Structure
 from xl_plugin.report.viewer_scripts import chimerax_script, pymol_script
 from xl_plugin.search_result import SearchResult
 
-_UNSHOWN = ("rank", "starts_a", "starts_b", "scorer_score", "search_score", "next_search_score")
+_NEXT = ("next_peptides", "next_is_decoy", "next_search_score")
+_UNSHOWN = ("rank", "starts_a", "starts_b", "scorer_score", "search_score", *_NEXT)
 _DECIMALS = 5
 
 _FORMAT = {
@@ -63,7 +65,6 @@ def page_contents(
         fragment_error_ppm=best["fragment_error_ppm"].fillna(pd.Series(spectra.fragment_errors_ppm, best.index)),
         _spectrum=spectra.places,
         **_score_parts(best),
-        _next_score=best["next_search_score"].round(2),
         _residue_pair=residues.rows.astype("Int64"),
         _protein_pair=proteins.rows.astype("Int64"),
     )
@@ -104,22 +105,13 @@ def _score_parts(best: pd.DataFrame) -> dict[str, Any]:
     return {key: best[FEATURE_PREFIX + name].round(2) for key, name in names.items() if FEATURE_PREFIX + name in best}
 
 
-def _runners_up(matches: pd.DataFrame, best: pd.DataFrame) -> dict[int, list[list[Any]]]:
-    """By the place of their spectrum's best match."""
-    places = {key: place for place, key in enumerate(zip(best["run"], best["index"], strict=True))}
-    lower = matches.loc[
-        matches["rank"] > 1, ["run", "index", "sequence_a", "sequence_b", "type", "decoys", "search_score"]
-    ]
-    listed: dict[int, list[list[Any]]] = {}
-    for run, index, a, b, kind, decoys, score in lower.itertuples(index=False):
-        row = [
-            " × ".join(filter(None, (a, b))),
-            "decoy " * bool(decoys) + kind,
-            round(score, 2) if np.isfinite(score) else None,
-        ]
-        if (run, index) in places:
-            listed.setdefault(places[run, index], []).append(row)
-    return listed
+def _runners_up(matches: pd.DataFrame, best: pd.DataFrame) -> list[list[tuple[str, bool, float]]]:
+    """For each best match. Every rank names the one after it."""
+    listed: dict[tuple[str, int], list[tuple[str, bool, float]]] = defaultdict(list)
+    followed = matches.loc[np.isfinite(matches["next_search_score"]), ["run", "index", *_NEXT]]
+    for run, index, peptides, is_decoy, score in followed.itertuples(index=False):
+        listed[run, index].append((peptides.replace(LIST_SEPARATOR, " × "), is_decoy, round(score, 2)))
+    return [listed[spectrum] for spectrum in zip(best["run"], best["index"], strict=True)]
 
 
 def _protein(protein: Protein) -> dict[str, Any]:

@@ -32,10 +32,10 @@ NULL_KEY = "xl_plugin:null"
 _SEPARATOR, _ROW_SEPARATOR = "~", " "
 _SPECTRUM = ["run", "index"]
 _LATER_COLUMNS: dict[str, Callable[[pd.DataFrame], Any]] = {
-    **dict.fromkeys(("label_a", "label_b"), lambda matches: pd.Series("", matches.index, dtype="str")),
+    **dict.fromkeys(("label_a", "label_b", "next_peptides"), lambda matches: pd.Series("", matches.index, dtype="str")),
     "homo_oligomer": needs_two_copies,
     "least_errors": least_errors_without_null,
-    "contaminant": lambda matches: False,
+    **dict.fromkeys(("contaminant", "next_is_decoy"), lambda matches: False),
     **{column.name: lambda matches: np.nan for column in AMOUNT_COLUMNS},
 }
 """Columns that release 0.1.0 did not write, and how they follow from the others, in this order."""

@@ -204,4 +204,11 @@ def _ranked(rows: list[dict[str, Any]]) -> pd.DataFrame:
     explanation = ["type", "sequence_a", "sequence_b", "site_a", "site_b"]
     table = table.drop_duplicates([*spectrum, *explanation], ignore_index=True)
     by_spectrum = table.groupby(spectrum)
-    return table.assign(rank=by_spectrum.cumcount() + 1, next_search_score=by_spectrum["score"].shift(-1))
+    following = by_spectrum[["score", "peptide_a", "peptide_b", "decoy_a", "decoy_b"]].shift(-1)
+    peptides = following["peptide_a"].str.cat(following["peptide_b"], LIST_SEPARATOR).str.rstrip(LIST_SEPARATOR)
+    return table.assign(
+        rank=by_spectrum.cumcount() + 1,
+        next_search_score=following["score"],
+        next_peptides=peptides.fillna(""),
+        next_is_decoy=following[["decoy_a", "decoy_b"]].eq(True).any(axis=1),
+    )

@@ -20,6 +20,7 @@ from xl_plugin.spectra.readings import (
     Preparation,
     Readings,
     Recorded,
+    heaviest_readings_da,
     peaks_between,
     read_all_ways,
     read_at,
@@ -74,6 +75,9 @@ class Preparer:
         """At every charge and isotope correction worth trying."""
         recorded = self._recorded(spectra)
         return self._batch(spectra, recorded, read_all_ways(recorded, self.preparation))
+
+    def heaviest_masses_da(self, spectra: Sequence[Spectrum]) -> Floats:
+        return heaviest_readings_da(self._recorded(spectra), self.preparation)
 
     def prepare(self, spectrum: Spectrum, charge: int) -> PreparedSpectrum:
         recorded = self._recorded([spectrum])

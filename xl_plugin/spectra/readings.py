@@ -104,6 +104,12 @@ def read_all_ways(recorded: Recorded, prepared: Preparation) -> Readings:
     return Readings(records, peaks, precursors)
 
 
+def heaviest_readings_da(recorded: Recorded, prepared: Preparation) -> Floats:
+    """Each spectrum's precursor mass at the highest charge worth trying."""
+    is_tried = np.isfinite(_log_priors(recorded, prepared)).any(axis=2)
+    return (recorded.precursor_mz - PROTON_DA) * (is_tried * np.arange(is_tried.shape[1])).max(axis=1)
+
+
 def read_at(recorded: Recorded, prepared: Preparation, spectra: Ints, charges: Ints) -> Readings:
     """The readings of some spectra at one charge each, without precursors."""
     records, room = np.zeros(len(spectra), READING), int(np.diff(recorded.firsts)[spectra].sum())

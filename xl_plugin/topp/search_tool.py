@@ -7,11 +7,14 @@ import math
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from xl_plugin.chemistry.crosslinker import Crosslinker
 from xl_plugin.chemistry.linker_choice import chosen_linkers
+from xl_plugin.engine.cores import usable_cores
 from xl_plugin.parameters import Parameter
 from xl_plugin.plugins import registry
 from xl_plugin.report.options import RESTRAINT_OPTIONS, SIZE_OPTION
@@ -28,6 +31,9 @@ from xl_plugin.topp.report_options import (
 )
 from xl_plugin.topp.runner import run_tool
 from xl_plugin.topp.tool import Predecessor, Tool, Values, input_file
+
+if TYPE_CHECKING:
+    from xl_plugin.report.structure import Structure
 
 logger = logging.getLogger("xl_plugin")
 
@@ -137,6 +143,16 @@ def _search(values: Values) -> None:
     for problem in registry().problems:
         logger.warning("%s", problem)
     settings, structure = _checked_settings(values), read_input_structure(values)
+    from xl_plugin.spectra.readers.apart import head_start, is_large
+    from xl_plugin.spectra.readers.files import is_vendor_name
+
+    first = values["in"][0]
+    is_early = (values["threads"] or usable_cores()) > 1 and is_large(first) and not is_vendor_name(first)
+    with head_start(first) if is_early else nullcontext():
+        _run_and_write(values, settings, structure)
+
+
+def _run_and_write(values: Values, settings: Settings, structure: "Structure | None") -> None:
     from xl_plugin.api.searching import running
 
     stages.info("Reading the proteins.")
@@ -167,6 +183,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         # The process is ours alone. Walking numba's many objects for cycles would slow a short search.
         gc.set_threshold(100_000)
+        # A thread that is back from a kernel needs the interpreter only for a moment, and should not wait long.
+        sys.setswitchinterval(0.0003)
         atexit.register(_skip_last_collection)
     return run_tool(declare(), arguments)
 

@@ -170,20 +170,15 @@ function scoreCard(match) {
 }
 
 function runnersUpCard(match) {
-  const rows = report.runnersUp[match.id]?.map(([peptides, kind, score]) => [
-    peptides,
-    kind,
-    score == null ? "" : fixed(score, 1),
+  const rows = report.runnersUp[match.id].map(([peptides, isDecoy, score]) => [
+    (peptides || "not recorded") + (isDecoy ? " (decoy)" : ""),
+    fixed(score, 1),
   ]);
-  if (rows) return card("Runners-up", plainTable(["Peptides", "Kind", "Search score"], rows, 2));
-  if (!search.isOurs) return null;
-  if (match._next_score == null) return card("Runners-up", hint("No other peptides fit this spectrum."));
+  if (!rows.length) return search.isOurs ? card("Runners-up", hint("No other peptides fit this spectrum.")) : null;
   return card(
     "Runners-up",
-    hint(
-      `The next best peptides score ${fixed(match._next_score, 1)}. `,
-      "To list the runners-up here, search with -algorithm:number_top_hits 5.",
-    ),
+    plainTable(["Peptides", "Search score"], rows, 1),
+    search.isOurs && rows.length === 1 && hint("To list more, search with -algorithm:number_top_hits 5."),
   );
 }
 

@@ -5,26 +5,58 @@ import os
 import pickle
 import subprocess
 import sys
+import threading
 from collections import Counter
-from collections.abc import Callable
-from contextlib import redirect_stdout, suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
+from pathlib import Path
+from queue import Queue
+from typing import BinaryIO
 
 from xl_plugin.errors import XLPluginError
 from xl_plugin.files.text import StrPath
 from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.spectra.readers import read_spectra
+from xl_plugin.spectra.readers.experiment import HeldSpectra
 from xl_plugin.spectra.readers.processes import python_call
 
 logger = logging.getLogger("xl_plugin")
 
-_SPECTRA_A_MESSAGE = 64
+_SPECTRA_A_MESSAGE, _MOST_WAITING_MESSAGES = 64, 128
+_waiting: Queue[bytes] = Queue(_MOST_WAITING_MESSAGES)
+"""It lets the reader get ahead while the caller is busy."""
+_started: dict[str, "subprocess.Popen[bytes]"] = {}
+_LEAST_BYTES_APART = 20_000_000
+"""A smaller file is read in less time than a process takes to start."""
+
+
+def is_large(path: StrPath) -> bool:
+    if isinstance(path, HeldSpectra):
+        return False
+    with suppress(OSError):
+        return Path(path).is_dir() or Path(path).stat().st_size >= _LEAST_BYTES_APART
+    return False
+
+
+def _reader(path: StrPath) -> "subprocess.Popen[bytes]":
+    return subprocess.Popen(**python_call(__name__, str(path)), stdin=subprocess.DEVNULL, stdout=subprocess.PIPE)
+
+
+@contextmanager
+def head_start(path: StrPath) -> Iterator[None]:
+    """Start on a file that `read_spectra_apart` will be asked for, so that it is read while the engine loads."""
+    _started[str(path)] = _reader(path)
+    try:
+        yield
+    finally:
+        if unused := _started.pop(str(path), None):
+            with unused:
+                unused.terminate()
 
 
 def read_spectra_apart(path: StrPath, on_spectrum: Callable[[Spectrum], object], skipped: Counter[str]) -> None:
     """As `read_spectra`, with the same spectra, warnings and faults."""
-    with subprocess.Popen(
-        **python_call(__name__, str(path)), stdin=subprocess.DEVNULL, stdout=subprocess.PIPE
-    ) as child:
+    with _started.pop(str(path), None) or _reader(path) as child:
         assert child.stdout
         with suppress(EOFError, pickle.UnpicklingError):
             while True:
@@ -43,8 +75,16 @@ def read_spectra_apart(path: StrPath, on_spectrum: Callable[[Spectrum], object],
 
 
 def _send(message: object) -> None:
-    assert sys.__stdout__
-    pickle.dump(message, sys.__stdout__.buffer, pickle.HIGHEST_PROTOCOL)
+    _waiting.put(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
+
+
+def _write_messages(pipe: BinaryIO) -> None:
+    # The caller has stopped listening, and says why itself.
+    with suppress(OSError):
+        while message := _waiting.get():
+            pipe.write(message)
+        pipe.flush()
+    os._exit(0)
 
 
 class _Forwarder(logging.Handler):
@@ -72,11 +112,13 @@ def _serve(path: str) -> None:
     else:
         _send(spectra)
         _send(skipped)
-    sys.stdout.flush()
 
 
 if __name__ == "__main__":
-    # The caller has stopped listening, and says why itself.
-    with suppress(KeyboardInterrupt, OSError):
+    writer = threading.Thread(target=_write_messages, args=[sys.stdout.buffer], daemon=True)
+    writer.start()
+    with suppress(KeyboardInterrupt):
         _serve(sys.argv[1])
-    os._exit(0)
+        _waiting.put(b"")
+        writer.join()
+    os._exit(1)
