@@ -7,6 +7,7 @@ import xl_plugin as xl
 EGS_DA = 226.047738  # C10H10O6
 WATER_DA = 18.010565
 CHAINS_AT_ONCE = 256
+MISSING_ION_COST = 0.1
 
 
 @xl.hookimpl
@@ -27,7 +28,7 @@ def xl_additive_scorers() -> list[xl.AdditiveScorer]:
 
 @xl.hookimpl
 def xl_pair_scorers() -> list[xl.PairScorer]:
-    return [xl.PairScorer("explained", score_explained, "The share of the intensity that a candidate explains")]
+    return [xl.PairScorer("explained", score_explained, "The intensity explained, if both chains are seen")]
 
 
 @xl.hookimpl
@@ -36,7 +37,7 @@ def xl_matchers() -> list[xl.Matcher]:
 
 
 def weigh_by_rank(spectrum: xl.PreparedSpectrum, settings: xl.Settings) -> list[xl.IonWeights]:
-    """For each fragment charge, a step around every peak that can have that charge."""
+    """For each fragment charge, a step around every peak that can have that charge. An ion between them costs."""
     count = settings.plugin["example:peaks"]
     ranks = np.argsort(np.argsort(-spectrum.mono_intensity))
     functions = []
@@ -50,7 +51,7 @@ def weigh_by_rank(spectrum: xl.PreparedSpectrum, settings: xl.Settings) -> list[
         for form, reach_da in (("linear", spectrum.tolerance.da(mz)), ("linked", linked_da)):
             # Edges must ascend: where two steps overlap, the second starts late.
             edges_mz = np.maximum.accumulate(np.column_stack([mz - reach_da, mz + reach_da]).ravel())
-            weights = np.zeros(len(edges_mz) - 1)
+            weights = np.full(len(edges_mz) - 1, -MISSING_ION_COST / charge)
             weights[::2] = 1 - 0.5 * ranks[used] / count
             functions.append(xl.IonWeights(edges_mz, weights, spectrum.series, [charge], [form]))
     return functions
@@ -58,6 +59,7 @@ def weigh_by_rank(spectrum: xl.PreparedSpectrum, settings: xl.Settings) -> list[
 
 def score_explained(spectrum: xl.PreparedSpectrum, ions: xl.CandidateIons, settings: xl.Settings) -> xl.PairScores:
     """Each peak counts once however many ions fall on it, which no additive scorer can do."""
+    is_seen = np.zeros(len(ions.mass_da), bool)
     explained = np.zeros((ions.candidates, len(spectrum.mono_mz)), bool)
     for charge in range(1, spectrum.charge + 1):
         mz = ions.mass_da / charge + xl.PROTON_DA
@@ -66,10 +68,14 @@ def score_explained(spectrum: xl.PreparedSpectrum, ions: xl.CandidateIons, setti
         hit = peak < np.searchsorted(spectrum.mono_mz, mz + reach_da)
         hit[hit] = np.isin(spectrum.mono_charge[peak[hit]], (0, charge))
         explained[ions.candidate[hit], peak[hit]] = True
+        is_seen |= hit
     heights = np.sqrt(spectrum.mono_intensity, dtype=float)
-    return xl.PairScores(
-        (explained * heights / heights.sum()).sum(axis=1), {"peaks": explained.sum(axis=1, dtype=float)}
-    )
+    shares = (explained * heights / heights.sum()).sum(axis=1)
+    # One strong chain must not carry a wrong partner, so the one with the smaller share of its ions seen counts too.
+    chain = 2 * ions.candidate + ions.chain
+    seen, listed = (np.bincount(chain, weights, 2 * ions.candidates).reshape(-1, 2) for weights in (is_seen, None))
+    weaker = np.where(listed, seen / np.maximum(listed, 1), 1).min(axis=1)
+    return xl.PairScores(shares * weaker, {"peaks": explained.sum(axis=1, dtype=float)})
 
 
 def match_best_first(pairing: xl.Pairing, settings: xl.Settings) -> xl.Pairs:
