@@ -9,6 +9,8 @@ from contextlib import suppress
 from threading import Lock
 from typing import NamedTuple
 
+import numpy as np
+
 from xl_plugin.errors import OutputError
 from xl_plugin.plugins.formats import Spectrum
 
@@ -17,6 +19,17 @@ def fingerprint(spectrum: Spectrum) -> int:
     """A number that depends on a spectrum's content, not on its name or place. It orders ties and seeds samples."""
     content = struct.pack("<d", spectrum.precursor_mz) + spectrum.mz.tobytes()
     return int.from_bytes(hashlib.blake2b(content, digest_size=7).digest())
+
+
+def packed(spectrum: Spectrum) -> bytes:
+    """Arrays go as their type and bytes, since pickling them takes several times as long."""
+    values = vars(spectrum).values()
+    return pickle.dumps([[one.dtype.char, one.tobytes()] if isinstance(one, np.ndarray) else one for one in values])
+
+
+def unpacked(record: bytes) -> Spectrum:
+    values = pickle.loads(record)
+    return Spectrum(*[np.frombuffer(one[1], one[0]).copy() if isinstance(one, list) else one for one in values])
 
 
 class Stored(NamedTuple):
@@ -35,7 +48,7 @@ class SpectrumStore:
         self._file, self._size, self._lock = tempfile.TemporaryFile(), 0, Lock()  # noqa: SIM115
 
     def add(self, spectrum: Spectrum, mass_da: float) -> Stored:
-        record = pickle.dumps(spectrum, pickle.HIGHEST_PROTOCOL)
+        record = packed(spectrum)
         with self._lock:
             try:
                 self._file.seek(self._size)
@@ -54,7 +67,7 @@ class SpectrumStore:
         with self._lock:
             for entry in entries:
                 self._file.seek(entry.offset)
-                spectra.append(pickle.loads(self._file.read(entry.size)))
+                spectra.append(unpacked(self._file.read(entry.size)))
         return spectra
 
     def close(self) -> None:

@@ -183,8 +183,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         # The process is ours alone. Walking numba's many objects for cycles would slow a short search.
         gc.set_threshold(100_000)
-        # A thread that is back from a kernel needs the interpreter only for a moment, and should not wait long.
-        sys.setswitchinterval(0.0003)
         atexit.register(_skip_last_collection)
     return run_tool(declare(), arguments)
 

@@ -183,7 +183,10 @@ _DECIMAL = _DIGITS | st.builds("{}.{}{}".format, _DIGITS, st.sampled_from(["", "
 
 
 @settings(max_examples=200)
-@given(rows=st.lists(st.tuples(_DECIMAL, _DECIMAL), min_size=1, max_size=3), gap=st.sampled_from(" \t"))
+@given(
+    rows=st.lists(st.tuples(_DECIMAL, _DECIMAL, st.sampled_from(["", " "])), min_size=1, max_size=3),
+    gap=st.sampled_from(" \t"),
+)
 def test_peaks_are_exactly_what_float_makes_of_them(rows, gap):
-    _, peaks = labels_and_peaks("".join(f"\n{a}{gap}{b}" for a, b in rows) + "\n", lambda _: False, "here")
-    assert peaks.tolist() == [[float(a), float(b)] for a, b in rows]
+    _, peaks = labels_and_peaks("".join(f"\n{a}{gap}{b}{end}" for a, b, end in rows) + "\n", lambda _: False, "here")
+    assert peaks.tolist() == [[float(a), float(b)] for a, b, _ in rows]

@@ -19,6 +19,7 @@ from xl_plugin.plugins.formats import Spectrum
 from xl_plugin.spectra.readers import read_spectra
 from xl_plugin.spectra.readers.experiment import HeldSpectra
 from xl_plugin.spectra.readers.processes import python_call
+from xl_plugin.spectra.store import packed, unpacked
 
 logger = logging.getLogger("xl_plugin")
 
@@ -62,8 +63,8 @@ def read_spectra_apart(path: StrPath, on_spectrum: Callable[[Spectrum], object],
             while True:
                 match pickle.load(child.stdout):
                     case list(spectra):
-                        for spectrum in spectra:
-                            on_spectrum(spectrum)
+                        for record in spectra:
+                            on_spectrum(unpacked(record))
                     case (int(level), str(text)):
                         logger.log(level, "%s", text)
                     case Exception() as fault:
@@ -93,11 +94,11 @@ class _Forwarder(logging.Handler):
 
 
 def _serve(path: str) -> None:
-    spectra: list[Spectrum] = []
+    spectra: list[bytes] = []
     skipped: Counter[str] = Counter()
 
     def keep(spectrum: Spectrum) -> None:
-        spectra.append(spectrum)
+        spectra.append(packed(spectrum))
         if len(spectra) == _SPECTRA_A_MESSAGE:
             _send(spectra)
             spectra.clear()

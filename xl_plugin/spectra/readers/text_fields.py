@@ -100,6 +100,9 @@ def _decimal_pairs(text: str) -> Floats | None:
     The values are those of `float`, since a quotient of two exact numbers is rounded correctly.
     """
     data = (text.rstrip() + "\n").encode(errors="replace")
+    if data.startswith(b" \n", data.index(b"\n") - 1):
+        # Some converters end each line with a space.
+        data = data.replace(b" \n", b"\n")
     signs = data.translate(None, b"0123456789").replace(b"\t", b" ")
     if b". \n" in signs:
         # Converters drop the point of a whole intensity.
