@@ -121,7 +121,10 @@ def _proposals(settings: Settings, seen: np.ndarray) -> list[Proposal]:
         linkers = chosen_linkers(settings, registered)
         has_side_sites = any(registered.get(one.name, one).end_a.side_sites for one in linkers)
         sure_links = _count(seen[seen["is_cross_link"]])
-        sees_no_link = sure_links <= tuning.next_to_none_share * len(seen)
+        # Where few spectra have any answer, a few links that are most of those answers show the linker.
+        sees_no_link = sure_links <= min(
+            tuning.next_to_none_share * len(seen), max(tuning.fewest_gained, _count(seen) - sure_links)
+        )
         for gap in common_gaps(seen, max(tuning.fewest_gained, _needed(seen, True) / 3)):
             listed += for_gap(gap, settings, linkers, sure_links)
         listed += proposals.for_linkers(settings, has_side_sites, sees_no_link)
@@ -177,7 +180,8 @@ def _screened(
     for widens in (False, True):
         gains = [(int(_gained(*one[1:]).sum()), one.proposal) for one in findings if one.proposal.widens == widens]
         least = max([tuning.screening_share * _needed(seen, widens), *(gain / 2 for gain, _ in gains)])
-        passed += [one for gain, one in gains if gain >= least]
+        doubling = max(least, tuning.screening_share * _count(seen))
+        passed += [one for gain, one in gains if gain >= (doubling if one.is_far_fetched else least)]
     return passed
 
 
