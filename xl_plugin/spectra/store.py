@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Iterable
 from contextlib import suppress
 from threading import Lock
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,8 +28,10 @@ def packed(spectrum: Spectrum) -> bytes:
 
 
 def unpacked(record: bytes) -> Spectrum:
-    values = pickle.loads(record)
-    return Spectrum(*[np.frombuffer(one[1], one[0]).copy() if isinstance(one, list) else one for one in values])
+    values: list[Any] = [
+        np.frombuffer(one[1], one[0]).copy() if isinstance(one, list) else one for one in pickle.loads(record)
+    ]
+    return Spectrum(*values)
 
 
 class Stored(NamedTuple):
