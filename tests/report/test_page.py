@@ -82,6 +82,24 @@ def test_the_keyboard_leads_from_a_protein_pair_to_a_spectrum_and_back(example, 
     wait_for(page, "matches")
 
 
+def test_a_spectrum_lists_its_runner_up_and_the_parts_of_its_score(example, browse):
+    links = example.result.matches.query("type == 'cross-link' and next_peptides != '' and not next_is_decoy")
+    row = links["score"].idxmax()
+    best, page = links.loc[row], browse(example.html, "matches")
+    go(page, f"spectrum?match={row}")
+
+    def rows_of(title):
+        rows = page.locator(".card", has=page.get_by_text(title, exact=True)).locator("tbody tr").all_inner_texts()
+        return {name: float(value.replace("−", "-")) for name, value in (text.split("\t") for text in rows)}
+
+    runner_up = best["next_peptides"].replace(";", " × ")
+    assert rows_of("Runners-up") == pytest.approx({runner_up: best["next_search_score"]}, abs=0.06)
+    *parts, total = rows_of("What the score is made of").values()
+    assert total == pytest.approx(best["feature_odds"], abs=0.06)
+    assert parts[0] == pytest.approx(best["feature_stronger_evidence"], abs=0.06)
+    assert sum(parts) == pytest.approx(total, abs=0.25)
+
+
 def test_the_spectrum_shows_the_ions_that_were_scored_at_their_true_masses(example, browse):
     matches = example.result.matches
     plain = matches.query("type == 'cross-link' and modifications_a == '' and modifications_b == ''")
