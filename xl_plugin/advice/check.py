@@ -74,7 +74,8 @@ def check_settings(settings: Settings, database: ProteinDatabase, sample_size: i
         yield _advice(finding)
         settings, has_advised = finding.proposal.applied(settings), True
         has_own_index &= all(key.startswith(("fragment:", "precursor:")) for key in finding.proposal.changes)
-        (seen,) = run([Trial(settings, None)], everything) if has_own_index else (finding.after,)
+        looks_again = has_own_index and _shows_no_chains(seen)
+        (seen,) = run([Trial(settings, None)], everything) if looks_again else (finding.after,)
     if seen is not None and not has_advised:
         yield from _absences(settings, seen)
 
