@@ -16,7 +16,8 @@ from xl_plugin.compiled.jit import uncompiled
 from xl_plugin.compiled.vectors import CORRECTIONS, LANES
 from xl_plugin.plugins.hooktypes import PreparedSpectrum
 
-_CACHE_LINE_BYTES = 64
+_HUGE_PAGE_BYTES = 1 << 21
+"""The table starts on one, since its first stripes are read most. Each stripe then fills a cache line."""
 
 
 class Workspace:
@@ -24,8 +25,8 @@ class Workspace:
 
     def __init__(self, space: SearchSpace) -> None:
         size = space.chain_index.stripe_count * LANES
-        padded = np.empty(size + _CACHE_LINE_BYTES, np.int8)
-        self.table = padded[-padded.ctypes.data % _CACHE_LINE_BYTES :][:size]
+        padded = np.empty(size + _HUGE_PAGE_BYTES, np.int8)
+        self.table = padded[-padded.ctypes.data % _HUGE_PAGE_BYTES :][:size]
         lists = [item.chains for item in space.chain_index.lists]
         self.bounds = [np.empty((LANES, uncompiled(block_count)(item, len(item.forms))), np.int16) for item in lists]
 
