@@ -19,6 +19,7 @@ from xl_plugin.compiled.vectors import (
     max_vectors,
     prefetch,
     store_vector,
+    unforeseen,
     zeros_like,
 )
 
@@ -68,9 +69,11 @@ def run_program(table: Fold | Ints, words: Ints, at: int) -> tuple[Vector, int]:
     """The scores of the chain whose program starts at word `at`, and where the next program starts."""
     linked_before, count, further_sites = _header(table, words, at)
     shared = linked_further = zeros_like(linked_before)
-    for word in range(at + 1, at + 1 + count):
-        shared = add_vectors(shared, _named_stripe(table, words, word))
-    at += count + 1
+    at, stop = at + 1, at + 1 + count
+    # Unrolled, this short loop would be two, and the processor would guess the end of each wrong.
+    while at < stop:
+        shared, at = add_vectors(shared, _named_stripe(table, words, at)), unforeseen(at + 1)
+    at = stop
     for _ in range(further_sites):
         prior, count, _ = _header(table, words, at)
         for _ in range(count):

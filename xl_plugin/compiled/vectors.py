@@ -135,6 +135,17 @@ def load_word(typing_context: Any, words: Any, place: Any) -> Any:
 
 
 @intrinsic
+def unforeseen(typing_context: Any, number: Any) -> Any:
+    """The number, hidden from the compiler. A loop that counts with it is not unrolled."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = ir.FunctionType(ir.IntType(64), [ir.IntType(64)])
+        return builder.asm(kind, "", "=r,0", arguments, side_effect=False)
+
+    return types.int64(types.int64), generate
+
+
+@intrinsic
 def prefetch(typing_context: Any, array: Any, element: Any) -> Any:
     """Ask for an element's cache line ahead of its use. A place outside the array is harmless."""
 
