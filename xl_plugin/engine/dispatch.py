@@ -98,5 +98,6 @@ def batch_size(spectrum_count: int) -> int:
 def _groups(entries: Sequence[Stored]) -> list[Sequence[Stored]]:
     """Batches of like mass. Heavy ones take longer, so they are mixed with light ones to keep the time left true."""
     size = batch_size(len(entries))
-    groups = [entries[start : start + size] for start in range(0, len(entries), size)]
+    # The spectra that are left over are the lightest, since a sweep for them is the shortest.
+    groups = [entries[max(stop - size, 0) : stop] for stop in range(len(entries), 0, -size)][::-1]
     return [groups[place // 2 if place % 2 else -1 - place // 2] for place in range(len(groups))]
