@@ -106,16 +106,17 @@ def _chain_list(peptides: Peptides, stripe_map: StripeMap, anchor: int, stub_sec
     measure = partial(programs.measure_programs, index, anchor, stub_section != NO_STUBS, sizes)
     sites_by_penalty = np.sum(in_parts(threads, len(sizes), measure), axis=0)
     forms = np.flatnonzero(sizes != 0).astype(np.int32)
-    program_starts = np.zeros(len(forms) + 1, np.int64)
-    np.cumsum(sizes[forms], dtype=np.int64, out=program_starts[1:])
-    word_bytes = (int(program_starts[-1]) + programs.LOOK_AHEAD + 1) * WORD_BYTES
+    word_count = int(sizes.sum(dtype=np.int64))
+    program_starts: Ints = np.zeros(len(forms) + 1, np.int32 if word_count <= np.iinfo(np.int32).max else np.int64)
+    np.cumsum(sizes[forms], dtype=program_starts.dtype, out=program_starts[1:])
+    word_bytes = (word_count + programs.LOOK_AHEAD + 1) * WORD_BYTES
     require_room(len(forms), word_bytes + _BYTES_PER_CHAIN * len(forms), "linkable peptides")
     family_firsts, family_chains = chains_by_family(peptides.origins, index.forms.peptides[forms])
     words = np.zeros(word_bytes, np.uint8)
 
     def write(start: int, stop: int) -> None:
         programs.write_programs(
-            index, stripe_map, anchor, stub_section, forms[start:stop], words, program_starts[start]
+            index, stripe_map, anchor, stub_section, forms[start:stop], words, int(program_starts[start])
         )
 
     in_parts(threads, len(forms), write)

@@ -21,14 +21,15 @@ _HUGE_PAGE_BYTES = 1 << 21
 
 
 class Workspace:
-    """One thread's working memory."""
+    """One thread's working memory. It is one piece, since only a large piece goes back to the system when freed."""
 
     def __init__(self, space: SearchSpace) -> None:
-        size = space.chain_index.stripe_count * LANES
-        padded = np.empty(size + _HUGE_PAGE_BYTES, np.int8)
-        self.table = padded[-padded.ctypes.data % _HUGE_PAGE_BYTES :][:size]
         lists = [item.chains for item in space.chain_index.lists]
-        self.bounds = [np.empty((LANES, uncompiled(block_count)(item, len(item.forms))), np.int16) for item in lists]
+        bound_bytes = [np.int16().itemsize * uncompiled(block_count)(item, len(item.forms)) for item in lists]
+        ends = LANES * np.cumsum([space.chain_index.stripe_count, *bound_bytes])
+        padded = np.empty(ends[-1] + _HUGE_PAGE_BYTES, np.int8)
+        self.table, *bounds, _ = np.split(padded[-padded.ctypes.data % _HUGE_PAGE_BYTES :], ends)
+        self.bounds = [part.view(np.int16).reshape(LANES, -1) for part in bounds]
 
 
 class Sweep:
