@@ -14,6 +14,7 @@ XOLIK_FLAGS = (
     "--ms1tol 10 --ms2tol 0.02 --miss 2 --min 500 --max 5000 --xlmass 138.06808 --varmod M+15.994915 --noevalue"
 )
 XOLIK_SPACE = "-precursor:corrections 0 -cross_linker:residue1 K -cross_linker:residue2 K -peptide:min_mass 500"
+UNCHECKED = ("-algorithm:check_settings", "false")
 SPECTRA, EVERY_NTH_FOR_XOLIK, COMPLEX_SPECTRA = 4000, 67, 16_600
 POLII = common.DATA / "polii_bs3"
 
@@ -46,6 +47,7 @@ class Bench:
     def human(self) -> None:
         engines = {
             "default": lambda path: self.search(path, HUMAN),
+            "without the check": lambda path: self.search(path, HUMAN, *UNCHECKED),
             "DSSO": lambda path: self.search(path, HUMAN, "-cross_linker:name", "DSSO"),
             "DSS and DSS-d12": lambda path: self.search(path, HUMAN, "-cross_linker:name", "DSS", "DSS-d12"),
         }
@@ -58,12 +60,15 @@ class Bench:
         large = common.write_proteins(self.folder / "large.fasta", [LYSATE / "proteins.fasta", *FUNGI])
         some = write_mzxml(self.spectra[::EVERY_NTH_FOR_XOLIK], self.folder / "some.mzXML")
         theirs = (self.options.xolik, "-d", large, "-o", self.folder / "xolik.csv", *XOLIK_FLAGS.split(), "-s")
-        like_for_like = (*XOLIK_SPACE.split(), "-cross_linker:mono_links_on_chains", "false")
+        like_for_like = (*XOLIK_SPACE.split(), *UNCHECKED, "-cross_linker:mono_links_on_chains", "false")
         times_ms = self.each_ms(
             {
                 "Xolik": (partial(measure, *theirs), some),
                 "xl-plugin": (lambda path: self.search(path, [large], *XOLIK_SPACE.split()), self.many),
-                "without mono-links on chains": (lambda path: self.search(path, [large], *like_for_like), self.many),
+                "with Xolik's chains and no check": (
+                    lambda path: self.search(path, [large], *like_for_like),
+                    self.many,
+                ),
             }
         )
         print(
