@@ -28,7 +28,11 @@ def test_text_is_the_same_however_it_was_saved(tmp_path, encoding, line_end, pac
 
 @pytest.mark.parametrize(
     ("data", "cause"),
-    [(gzip.compress(b"text")[:-3], "cut off"), (b"\x1f\x8bnonsense..", "damaged"), (b"PK\x03\x04", "zip archive")],
+    [
+        (gzip.compress(b"text", mtime=0)[:-3], "cut off"),
+        (b"\x1f\x8bnonsense..", "damaged"),
+        (b"PK\x03\x04", "zip archive"),
+    ],
 )
 def test_damaged_and_foreign_archives_are_refused(tmp_path, data, cause):
     (tmp_path / "f").write_bytes(data)
