@@ -73,7 +73,6 @@ def run_program(table: Fold | Ints, words: Ints, at: int) -> tuple[Vector, int]:
     # Unrolled, this short loop would be two, and the processor would guess the end of each wrong.
     while at < stop:
         shared, at = add_vectors(shared, _named_stripe(table, words, at)), unforeseen(at + 1)
-    at = stop
     for _ in range(further_sites):
         prior, count, _ = _header(table, words, at)
         for _ in range(count):

@@ -15,7 +15,7 @@ from xl_plugin.candidates.folding import Fold, Lanes, fold_of, lane_window_da
 from xl_plugin.candidates.leaders import ProductEnd
 from xl_plugin.candidates.programs import GROUP_BLOCKS, Chains
 from xl_plugin.compiled.arrays import Bools, Floats, Ints
-from xl_plugin.compiled.bisection import first_reaching
+from xl_plugin.compiled.bisection import Window, first_reaching
 from xl_plugin.compiled.jit import int64, kernel, leaf, small
 from xl_plugin.compiled.vectors import CORRECTIONS, max_vectors, run_maximum, store_vector, zeros_like
 from xl_plugin.database.forms import NONE
@@ -78,9 +78,23 @@ def _floor(quest: _Quest) -> int:
     return quest.best[len(quest.best) - 1, 0]
 
 
+@small
+def _reaches(chains: Chains, block: int, others: Chains, other: int, window_da: Window) -> bool:
+    """Whether some chain of a block fits the range of masses of another."""
+    start, stop = chains_of_block(chains, block)
+    first = start + first_reaching(chains.masses_da[start:stop], others.block_highs_da[other], window_da[0])
+    return bool(first < stop and chains.masses_da[first] + others.block_lows_da[other] <= window_da[1])
+
+
 @leaf
 def _pair_blocks(quest: _Quest, a: _Side, b: _Side, block: int, other: int, precursor: int) -> int:
     """Offer the pairs of two blocks that fit. Return the work done."""
+    window_da = quest.windows_da[precursor, 0], quest.windows_da[precursor, 1]
+    # Peptide masses lie in clusters. Between those, next to no pair fits, so no floor rises to spare the scoring.
+    if not (
+        _reaches(a.chains, block, b.chains, other, window_da) and _reaches(b.chains, other, a.chains, block, window_da)
+    ):
+        return 0
     slot = _scored_slot(quest.fold, a, block)
     if a.slot_best[slot, precursor] + b.bounds[other] * quest.level_size < _floor(quest):
         return 0
@@ -92,8 +106,7 @@ def _pair_blocks(quest: _Quest, a: _Side, b: _Side, block: int, other: int, prec
             continue
         work += other_stop - other_start
         for partner in range(max(other_start, chain) if quest.same_list else other_start, other_stop):
-            mass_da = a.chains.masses_da[chain] + b.chains.masses_da[partner]
-            if quest.windows_da[precursor, 0] <= mass_da <= quest.windows_da[precursor, 1]:
+            if window_da[0] <= a.chains.masses_da[chain] + b.chains.masses_da[partner] <= window_da[1]:
                 total = score + b.slot_scores[(other_slot << b.chains.block_bits) + partner - other_start, precursor]
                 offer(quest.best, total, chain, partner, precursor)
     return work
