@@ -13,6 +13,7 @@ from xl_plugin.chemistry.masses import ISOTOPE_STEP_DA, PROTON_DA, WATER_DA
 from xl_plugin.engine.batch import search_batch
 from xl_plugin.engine.indexing import build_space
 from xl_plugin.model.calibration import Calibration
+from xl_plugin.model.observing import calibrated_preparer
 from xl_plugin.model.tuning import TUNING
 from xl_plugin.plugins import registry
 from xl_plugin.settings import LINK_TYPES, Settings
@@ -223,6 +224,16 @@ def test_the_survey_scan_corrects_the_monoisotopic_peak_and_the_charge(recorded,
     surveyed = replace(misread, survey_mz=envelope_mz, survey_intensity=envelope)
     assert reading(surveyed) == [(charge, steps)]
     assert reading(misread) == reading(surveyed, precursor_verify=False) == []
+
+
+@pytest.mark.parametrize(("true_charge", "tried"), [(4, [4]), (2, [2, 4])])
+def test_half_the_charge_is_tried_only_if_every_second_isotope_is_missing(recorded, true_charge, tried):
+    heavy_atoms, steps = (1000 - PROTON_DA) * true_charge / 1850, np.arange(9)
+    envelope = (heavy_atoms**steps / np.maximum(steps, 1).cumprod()).astype(np.float32)
+    survey = {"survey_mz": 1000 + steps * ISOTOPE_STEP_DA / true_charge, "survey_intensity": envelope}
+    spectrum = replace(recorded, precursor_mz=1000.0, charges=(4,), **survey)
+    batch = calibrated_preparer(Settings(), False, Calibration()).batch([spectrum])
+    assert batch.readings.records["charge"].tolist() == tried
 
 
 @pytest.mark.parametrize("steps", [-1, 1, 2])

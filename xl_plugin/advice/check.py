@@ -60,8 +60,8 @@ def check_settings(settings: Settings, database: ProteinDatabase, sample_size: i
     for _ in range(tuning.most_warnings):
         if seen is None:
             return
-        finding = None
-        if has_own_index and _shows_no_chains(seen):
+        finding, is_blind = None, _shows_no_chains(seen)
+        if has_own_index and is_blind:
             # With no chain seen, nothing points to proteins.
             listed = list(proposals.for_fragments(settings, True))
             finding = _best(_confirmed(listed, settings, None, everything[: tuning.rescue_spectra], run))
@@ -74,8 +74,7 @@ def check_settings(settings: Settings, database: ProteinDatabase, sample_size: i
         yield _advice(finding)
         settings, has_advised = finding.proposal.applied(settings), True
         has_own_index &= all(key.startswith(("fragment:", "precursor:")) for key in finding.proposal.changes)
-        looks_again = has_own_index and _shows_no_chains(seen)
-        (seen,) = run([Trial(settings, None)], everything) if looks_again else (finding.after,)
+        (seen,) = run([Trial(settings, None)], everything) if has_own_index and is_blind else (finding.after,)
     if seen is not None and not has_advised:
         yield from _absences(settings, seen)
 

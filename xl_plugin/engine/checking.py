@@ -11,7 +11,7 @@ import numpy as np
 from xl_plugin.advice.check import Trial, check_settings
 from xl_plugin.compiled.arrays import Ints
 from xl_plugin.database.protein import ProteinDatabase
-from xl_plugin.engine.dispatch import Workers, batch_size
+from xl_plugin.engine.dispatch import Workers, batch_size, cut_by_mass
 from xl_plugin.engine.runs import Run
 from xl_plugin.engine.workers import Batch
 from xl_plugin.model.calibration import Calibration
@@ -54,8 +54,8 @@ def _try(
     for number, trial in enumerate(trials):
         # A trial with an index of its own stays whole, so that the index is built once.
         size = batch_size(len(spectra)) * 2 if trial.families is None else len(spectra)
-        for start in range(0, len(spectra), size):
-            batches.append(((number, start), Batch(spectra[start : start + size], Calibration(), True, trial)))
+        for place, own in enumerate(cut_by_mass(spectra, size)):
+            batches.append(((number, place), Batch(own, Calibration(), True, trial)))
     parts: list[list[np.ndarray]] = [[] for _ in trials]
     for (number, _), columns in sorted(workers(batches), key=lambda item: item[0]):
         parts[number] += columns.values()

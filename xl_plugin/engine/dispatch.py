@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
-from typing import Any
+from typing import Any, TypeVar
 
 from tqdm import tqdm
 
@@ -24,6 +24,7 @@ _SPECTRA_A_SWEEP = LANES - 2
 _MOST_SWEEPS, _FEWEST_BATCHES = 4, 16
 _SECONDS_BETWEEN_LINES = 30.0
 
+Item = TypeVar("Item")
 Workers = Callable[[Iterable[tuple[Any, Batch]]], Iterable[tuple[Any, Columns]]]
 """Threads or a cluster: they search batches, in any order."""
 
@@ -95,9 +96,12 @@ def batch_size(spectrum_count: int) -> int:
     return _SPECTRA_A_SWEEP * min(max(spectrum_count // (_SPECTRA_A_SWEEP * _FEWEST_BATCHES), 1), _MOST_SWEEPS)
 
 
+def cut_by_mass(ascending: Sequence[Item], size: int) -> list[Sequence[Item]]:
+    """The spectra that are left over are the lightest, since a sweep for them is the shortest."""
+    return [ascending[max(stop - size, 0) : stop] for stop in range(len(ascending), 0, -size)][::-1]
+
+
 def _groups(entries: Sequence[Stored]) -> list[Sequence[Stored]]:
     """Batches of like mass. Heavy ones take longer, so they are mixed with light ones to keep the time left true."""
-    size = batch_size(len(entries))
-    # The spectra that are left over are the lightest, since a sweep for them is the shortest.
-    groups = [entries[max(stop - size, 0) : stop] for stop in range(len(entries), 0, -size)][::-1]
+    groups = cut_by_mass(entries, batch_size(len(entries)))
     return [groups[place // 2 if place % 2 else -1 - place // 2] for place in range(len(groups))]

@@ -80,9 +80,11 @@ def check_against_survey(
     least_fit = max(tuning.survey_least_fit, fits.max() - tuning.survey_fit_margin)
     for _ in range(tuning.survey_readings_added):
         charge, place = divmod(int(others.argmax()), ISOTOPE_COUNT)
-        if others[charge, place] > least_fit and log_priors[charge, place] == -np.inf:
-            fits[charge, place], log_priors[charge, place] = others[charge, place], 0.0
-        others[charge, place] = 0.0
+        fit, others[charge, place] = others[charge, place], 0.0
+        is_new = fit > least_fit and log_priors[charge, place] == -np.inf
+        # Every second peak of an envelope looks like an envelope at half the charge, and so on.
+        if is_new and not (fits[2 * charge :: charge] >= fit).any():
+            fits[charge, place], log_priors[charge, place] = fit, 0.0
     best_fit = fits.max()
     for charge in range(len(log_priors)):
         for place in range(ISOTOPE_COUNT):
