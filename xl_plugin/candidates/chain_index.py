@@ -10,7 +10,7 @@ import numpy as np
 
 from xl_plugin.candidates import programs
 from xl_plugin.candidates.programs import GROUP_BLOCKS, NO_STUBS, PRIOR_STRIPES, Chains, StripeMap
-from xl_plugin.chemistry.masses import RESIDUES_DA
+from xl_plugin.chemistry.masses import RESIDUES_DA, Tolerance
 from xl_plugin.chemistry.products import Anchor
 from xl_plugin.compiled.arrays import Floats, Ints, Tuning
 from xl_plugin.compiled.vectors import WORD_BYTES
@@ -20,8 +20,6 @@ from xl_plugin.database.origins import chains_by_family
 from xl_plugin.database.parallel import in_parts
 from xl_plugin.database.peptides import Peptides
 from xl_plugin.errors import SettingsError
-from xl_plugin.settings import Settings
-from xl_plugin.spectra.tolerances import fragment_tolerances
 
 MAX_BOND_CLASSES = 8
 _BYTES_PER_CHAIN = 40
@@ -83,9 +81,9 @@ def index_chains(
     return ChainIndex(stripe_map, stub_sections, tuple(lists), most_terms)
 
 
-def grid_width_da(settings: Settings, tuning: Tuning) -> float:
+def grid_width_da(tolerances: Sequence[Tolerance], tuning: Tuning) -> float:
     """The width of the mass grid's bins at 1,000 Da. `tuning` is [candidates]."""
-    narrowest_da = min(tolerance.da(1000.0) for tolerance in fragment_tolerances(settings))
+    narrowest_da = min(tolerance.da(1000.0) for tolerance in tolerances)
     finest_da, coarsest_da = tuning.grid_width_limits_da.tolist()
     return float(min(max(narrowest_da * tuning.grid_width_share, finest_da), coarsest_da))
 

@@ -22,7 +22,9 @@ class _Room(NamedTuple):
     ladder: Ladder
     penalties: Ints
     """By end. A third line takes the places, which are not needed."""
+    sites: Ints
     sums: Ints
+    """[side, position]: what that side's fragments are worth that do not hold the position."""
 
 
 @kernel
@@ -45,19 +47,39 @@ def _prior(fold: Fold, penalty: int) -> int:
 
 
 @small
-def _best_loop(fold: Fold, sums: Ints, penalties: Ints, length: int) -> int:
-    """The score at the best two sites. `sums[side, bond]` adds up that side's fragments as far as the bond."""
-    score = NO_SCORE
-    for one in range(length):
-        for other in range(length if penalties[0, one] != NO_SITE else 0):
-            if other != one and penalties[1, other] != NO_SITE:
-                ions = sums[N_SIDE, min(one, other)] + sums[C_SIDE, length - 1] - sums[C_SIDE, max(one, other)]
-                score = max(score, ions + _prior(fold, max(penalties[0, one], penalties[1, other])))
+def _ion_value(fold: Fold, precursor: int, stripe_map: StripeMap, key: int) -> int:
+    return element(stripe_values(fold, int64(stripe_map.stripes[key])), precursor)
+
+
+@small
+def _linear_score(
+    fold: Fold, precursor: int, index: PeptideIndex, stripe_map: StripeMap, form: int, room: _Room
+) -> int:
+    if index.forms.flags[form] & CARRIES_MONO_LINK:
+        return NO_SCORE
+    score = _prior(fold, index.forms.penalties[form])
+    for bond in range(fill_ladder(index, stripe_map, form, room.ladder) - 1):
+        score += _ion_value(fold, precursor, stripe_map, room.ladder.keys[C_SIDE, bond])
     return score
 
 
 @small
-def _peptide_score(
+def _list_sites(index: PeptideIndex, form: int, anchors: tuple[int, int], room: _Room) -> int:
+    """Write the positions that either end of a loop-link can hold, and return their count."""
+    count, penalties = 0, room.penalties
+    if find_sites(index, form, anchors[0], penalties[0], penalties[2]) < (2 if anchors[0] == anchors[1] else 1):
+        return 0
+    if anchors[0] != anchors[1]:
+        find_sites(index, form, anchors[1], penalties[1], penalties[2])
+    for position in range(index.forms.lengths[form]):
+        penalties[1, position] = penalties[int(anchors[0] != anchors[1]), position]
+        room.sites[count] = position
+        count += min(penalties[0, position], penalties[1, position]) != NO_SITE
+    return count
+
+
+@small
+def _loop_score(
     fold: Fold,
     precursor: int,
     index: PeptideIndex,
@@ -66,21 +88,23 @@ def _peptide_score(
     anchors: tuple[int, int],
     room: _Room,
 ) -> int:
-    (ladder, penalties, sums), is_loop = room, anchors[0] != NONE
-    if is_loop:
-        if find_sites(index, form, anchors[0], penalties[0], penalties[2]) < (2 if anchors[0] == anchors[1] else 1):
-            return NO_SCORE
-        find_sites(index, form, anchors[1], penalties[1], penalties[2])
-    elif index.forms.flags[form] & CARRIES_MONO_LINK:
-        return NO_SCORE
+    """At the best two sites."""
+    (ladder, penalties, sites, sums), count, score = room, _list_sites(index, form, anchors, room), NO_SCORE
+    if count < 2:
+        return score
     length = fill_ladder(index, stripe_map, form, ladder)
-    for side in range(N_SIDE if is_loop else C_SIDE, 2):
-        for bond in range(1, length):
-            stripe = int64(stripe_map.stripes[ladder.keys[side, bond - 1]])
-            sums[side, bond] = sums[side, bond - 1] + element(stripe_values(fold, stripe), precursor)
-    if is_loop:
-        return _best_loop(fold, sums, penalties, length)
-    return sums[C_SIDE, length - 1] + _prior(fold, index.forms.penalties[form])
+    sums[C_SIDE, length - 1] = 0
+    for bond in range(sites[count - 2]):
+        sums[N_SIDE, bond + 1] = sums[N_SIDE, bond] + _ion_value(fold, precursor, stripe_map, ladder.keys[N_SIDE, bond])
+    for bond in range(length - 2, sites[1] - 1, -1):
+        sums[C_SIDE, bond] = sums[C_SIDE, bond + 1] + _ion_value(fold, precursor, stripe_map, ladder.keys[C_SIDE, bond])
+    for later in range(1, count):
+        for earlier in range(later):
+            low, high = sites[earlier], sites[later]
+            penalty = min(max(penalties[0, low], penalties[1, high]), max(penalties[1, low], penalties[0, high]))
+            if penalty != NO_SITE:
+                score = max(score, sums[N_SIDE, low] + sums[C_SIDE, high] + _prior(fold, penalty))
+    return score
 
 
 @kernel
@@ -88,10 +112,8 @@ def best_peptides(
     lanes: Lanes, index: PeptideIndex, stripe_map: StripeMap, anchors: tuple[int, int], added_da: float, count: int
 ) -> Ints:
     """The same for loop-links between two anchors, or with NONE for linear peptides."""
-    found, room = (
-        empty_lists(len(lanes.units), count),
-        _Room(new_ladder(), np.empty((3, MAX_LENGTH), np.uint8), np.zeros((2, MAX_LENGTH + 1), np.int64)),
-    )
+    found, sums = empty_lists(len(lanes.units), count), np.zeros((2, MAX_LENGTH), np.int64)
+    room = _Room(new_ladder(), np.empty((3, MAX_LENGTH), np.uint8), np.empty(MAX_LENGTH, np.int64), sums)
     for lane in range(len(found)):
         fold = fold_of(lanes, lane)
         for precursor in range(lanes.counts[lane]):
@@ -99,7 +121,10 @@ def best_peptides(
             start, stop = within(index.forms.masses_da, 0.0, window)
             for form in range(start, stop):
                 fetch_form(index, form + 8)
-                score = _peptide_score(fold, precursor, index, stripe_map, form, anchors, room)
+                if anchors[0] == NONE:
+                    score = _linear_score(fold, precursor, index, stripe_map, form, room)
+                else:
+                    score = _loop_score(fold, precursor, index, stripe_map, form, anchors, room)
                 if score != NO_SCORE:
                     offer(found[lane], score, form, NONE, precursor)
     return found

@@ -12,6 +12,7 @@ from xl_plugin.database.forms import CARRIES_MONO_LINK, MAX_PENALTY, NONE
 from xl_plugin.database.peptides import Peptides
 from xl_plugin.database.rules import SearchRules
 from xl_plugin.plugins.calls import guarded_call
+from xl_plugin.spectra.tolerances import fragment_tolerances
 
 
 class ProductTable(NamedTuple):
@@ -44,7 +45,8 @@ class SearchSpace:
 
 def index_space(method: Method, peptides: Peptides, tuning: Tuning, threads: int) -> SearchSpace:
     classes = guarded_call(method.additive_scorer, bond_classes, method.additive_scorer.bond_class)
-    chain_index = index_chains(peptides, method.rules.anchors, grid_width_da(method.settings, tuning), classes, threads)
+    width_da = grid_width_da(fragment_tolerances(method.settings), tuning)
+    chain_index = index_chains(peptides, method.rules.anchors, width_da, classes, threads)
     return SearchSpace(method, peptides, chain_index, _products(method.rules, peptides, chain_index, tuning), tuning)
 
 

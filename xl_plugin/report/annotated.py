@@ -1,6 +1,6 @@
 """The spectra of the page with their ions: as many as fit, the most wanted first."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -14,8 +14,10 @@ from xl_plugin.compiled.arrays import Floats, Ints
 from xl_plugin.database.rules import search_rules
 from xl_plugin.model.annotation import can_fragment, match_ions
 from xl_plugin.model.calibration import Calibration
+from xl_plugin.model.ions import ION
 from xl_plugin.model.observing import calibrated_preparer
 from xl_plugin.plugins.formats import Spectrum
+from xl_plugin.plugins.hooktypes import PreparedSpectrum
 from xl_plugin.report.packing import intensity_steps, mass_steps, pack_columns
 from xl_plugin.search_result import SearchResult
 from xl_plugin.spectra.prepare import Preparer
@@ -26,7 +28,6 @@ SPECTRA_A_BLOCK = 64
 NOT_FOUND, NO_ROOM = -1, -2
 ION_FIELDS = ("series", "bond", "linear_side", "cargo", "charge", "variant")
 
-_READ_FIELDS = ("mz", "peak", *ION_FIELDS)
 _LOOSEST_USUAL_FDR = 0.05
 
 
@@ -54,9 +55,11 @@ def annotate(
     columns = {name: matches[name].tolist() for name in matches.columns}
     for start in range(0, len(rows), SPECTRA_A_BLOCK):
         block_rows, parts = rows[start : start + SPECTRA_A_BLOCK], []
-        for row, spectrum in zip(block_rows, store.load(found[row] for row in block_rows), strict=True):
-            match = {name: values[row] for name, values in columns.items()}
-            part, spectra.fragment_errors_ppm[row] = _columns(spectrum, match, preparer(match["run"]), rules.products)
+        block_matches = [{name: values[row] for name, values in columns.items()} for row in block_rows]
+        recorded = store.load(found[row] for row in block_rows)
+        prepared = _prepared(recorded, block_matches, preparer)
+        for place, (row, match) in enumerate(zip(block_rows, block_matches, strict=True)):
+            part, spectra.fragment_errors_ppm[row] = _columns(recorded[place], prepared[place], match, rules.products)
             parts.append(part)
         block = pack_columns([np.concatenate(column) for column in zip(*parts, strict=True)])
         room_bytes -= len(block)
@@ -73,19 +76,31 @@ def _most_wanted_first(matches: pd.DataFrame, fdr: float) -> list[int]:
     return np.lexsort((-matches["score"].to_numpy(), q_values, is_other_type, is_rejected)).tolist()
 
 
+def _prepared(
+    spectra: Sequence[Spectrum], matches: Sequence[Mapping[str, Any]], preparer: Callable[[str], Preparer]
+) -> dict[int, PreparedSpectrum]:
+    """By place. Those of one run are prepared in one go."""
+    prepared: dict[int, PreparedSpectrum] = {}
+    for run in {match["run"] for match in matches}:
+        own = [place for place, match in enumerate(matches) if match["run"] == run]
+        ready = preparer(run).at_charges([spectra[place] for place in own], [matches[place]["charge"] for place in own])
+        prepared |= zip(own, ready, strict=True)
+    return prepared
+
+
 def _columns(
-    spectrum: Spectrum, match: Mapping[str, Any], preparer: Preparer, products: Sequence[Product]
+    spectrum: Spectrum, prepared: PreparedSpectrum, match: Mapping[str, Any], products: Sequence[Product]
 ) -> tuple[list[Ints], float]:
     """One spectrum's share of each column of a block, and its mean fragment error in ppm."""
-    prepared = preparer.prepare(spectrum, match["charge"])
     chains = []
     if len(prepared.mono_mz) and all(can_fragment(match, side) for side in "ab"):
         chains = match_ions(prepared.calibration, match, products)
-    ions = {name: np.concatenate([np.empty(0, int), *(chain[name] for chain in chains)]) for name in _READ_FIELDS}
+    ions = np.frombuffer(b"".join(chain.tobytes() for chain in chains), ION)
     is_matched = ions["peak"] >= 0
     # The ions point at deisotoped peaks, and the page shows all peaks as they were recorded.
-    peaks = np.full(len(is_matched), -1)
-    peaks[is_matched] = np.searchsorted(prepared.mz, prepared.mono_mz[ions["peak"][is_matched]])
+    kept = prepared.mz.searchsorted(prepared.mono_mz)
+    peaks, is_left_out = np.full(len(ions), -1), np.ones(len(spectrum.mz), bool)
+    peaks[is_matched], is_left_out[kept] = kept[ions["peak"][is_matched]], False
     errors_ppm = (spectrum.mz[peaks[is_matched]] / ions["mz"][is_matched] - 1) * 1e6
     columns = [
         np.array([len(spectrum.mz)]),
@@ -93,7 +108,7 @@ def _columns(
         mass_steps(spectrum.mz),
         intensity_steps(spectrum.intensity),
         # Which peaks the search took for isotopes of another.
-        np.isin(prepared.mz, prepared.mono_mz, invert=True),
+        is_left_out,
         # As neutral masses, the charges of one fragment cost next to nothing.
         mass_steps((ions["mz"] - PROTON_DA) * ions["charge"]),
         peaks + 1,

@@ -28,7 +28,8 @@ def pack_columns(columns: Sequence[Ints]) -> str:
 
 def mass_steps(masses_da: Floats) -> Ints:
     """Each mass as the step from the one before, doubled, and made odd where it is negative."""
-    steps = np.diff(np.rint(masses_da.clip(0, 2**31 // STEPS_PER_DA) * STEPS_PER_DA).astype(np.int64), prepend=0)
+    steps = np.rint(masses_da.clip(0, 2**31 // STEPS_PER_DA) * STEPS_PER_DA).astype(np.int64)
+    steps[1:] = steps[1:] - steps[:-1]
     return 2 * np.abs(steps) + (steps < 0)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from xl_plugin.candidates.chain_index import grid_width_da
 from xl_plugin.chemistry.fragments import FIRST_STUB, LINEAR, LINKED, SERIES, SERIES_SHIFTS_DA
-from xl_plugin.chemistry.masses import PROTON_DA
+from xl_plugin.chemistry.masses import PROTON_DA, Tolerance
 from xl_plugin.compiled.arrays import Floats, Ints, Tuning
 from xl_plugin.compiled.jit import kernel, small
 from xl_plugin.model import ion_model as im
@@ -18,6 +18,7 @@ from xl_plugin.model.tuning import TUNING
 from xl_plugin.plugins.hooktypes import ION_FORMS, WHOLE_CHAIN, IonWeights, PreparedSpectrum
 from xl_plugin.scorers.ion_matching import fragment_charges
 from xl_plugin.settings import Settings
+from xl_plugin.spectra.tolerances import fragment_tolerances
 
 _Kind = tuple[int, int, int]
 """Series, cargo and charge."""
@@ -37,13 +38,18 @@ def weigh(spectrum: PreparedSpectrum, settings: Settings) -> list[IonWeights]:
         return []
     observation = spectrum.calibration or observe(spectrum, ion_model(Calibration(), settings), settings)
     kinds, labels = _ion_kinds(spectrum.series, spectrum.charge, spectrum.cleavable)
-    grid_slack_da = grid_width_da(settings, TUNING.candidates) / 2
+    grid_slack_da = _grid_slack_da(fragment_tolerances(settings))
     placing = _Placing(float(spectrum.precursor_mass_da), float(spectrum.precursor_error_da), grid_slack_da)
     edges_mz, weights, counts = _step_functions(observation, kinds, placing, TUNING.quick_score)
     return [
         IonWeights(edges_mz[kind, : count + 1], weights[kind, :count], *labels[kind])
         for kind, count in enumerate(counts.tolist())
     ]
+
+
+@cache
+def _grid_slack_da(tolerances: tuple[Tolerance, Tolerance]) -> float:
+    return grid_width_da(tolerances, TUNING.candidates) / 2
 
 
 @cache

@@ -79,10 +79,13 @@ class Preparer:
     def heaviest_masses_da(self, spectra: Sequence[Spectrum]) -> Floats:
         return heaviest_readings_da(self._recorded(spectra), self.preparation)
 
+    def at_charges(self, spectra: Sequence[Spectrum], charges: Sequence[int]) -> list[PreparedSpectrum]:
+        recorded, places = self._recorded(spectra), range(len(spectra))
+        readings = read_at(recorded, self.preparation, np.array(places), np.array(charges))
+        return list(map(self._batch(spectra, recorded, readings).prepared, places))
+
     def prepare(self, spectrum: Spectrum, charge: int) -> PreparedSpectrum:
-        recorded = self._recorded([spectrum])
-        readings = read_at(recorded, self.preparation, np.array([0]), np.array([charge]))
-        return self._batch([spectrum], recorded, readings).prepared(0)
+        return self.at_charges([spectrum], [charge])[0]
 
     def _recorded(self, spectra: Sequence[Spectrum]) -> Recorded:
         def joined(name: str, dtype: type) -> Floats:
