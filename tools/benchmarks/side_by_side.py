@@ -49,6 +49,7 @@ class Bench:
             "default": lambda path: self.search(path, HUMAN),
             "without the check": lambda path: self.search(path, HUMAN, *UNCHECKED),
             "DSSO": lambda path: self.search(path, HUMAN, "-cross_linker:name", "DSSO"),
+            "DSSO without the check": lambda path: self.search(path, HUMAN, "-cross_linker:name", "DSSO", *UNCHECKED),
             "DSS and DSS-d12": lambda path: self.search(path, HUMAN, "-cross_linker:name", "DSS", "DSS-d12"),
         }
         if self.options.release:

@@ -72,7 +72,8 @@ def _list_sites(index: PeptideIndex, form: int, anchors: tuple[int, int], room: 
     if anchors[0] != anchors[1]:
         find_sites(index, form, anchors[1], penalties[1], penalties[2])
     for position in range(index.forms.lengths[form]):
-        penalties[1, position] = penalties[int(anchors[0] != anchors[1]), position]
+        if anchors[0] == anchors[1]:
+            penalties[1, position] = penalties[0, position]
         room.sites[count] = position
         count += min(penalties[0, position], penalties[1, position]) != NO_SITE
     return count

@@ -54,7 +54,8 @@ def _try(
     for number, trial in enumerate(trials):
         # A trial with an index of its own stays whole, so that the index is built once.
         size = batch_size(len(spectra)) * 2 if trial.families is None else len(spectra)
-        for place, own in enumerate(cut_by_mass(spectra, size)):
+        # Heavy ones take longest, so no thread should start one last.
+        for place, own in reversed(list(enumerate(cut_by_mass(spectra, size)))):
             batches.append(((number, place), Batch(own, Calibration(), True, trial)))
     parts: list[list[np.ndarray]] = [[] for _ in trials]
     for (number, _), columns in sorted(workers(batches), key=lambda item: item[0]):
