@@ -152,8 +152,7 @@ class Settings:
     algorithm_check_settings: bool = _advanced("algorithm:check_settings", bool, True,
         "Try other settings on a sample before the search, and warn if they fit better. Results stay the same.")
     algorithm_lazy: bool = _advanced("algorithm:lazy", bool, False,
-        "While pairing, score only chains that have a partner, as Xolik does. The best sums stay the same, but "
-        "rank_by model goes without its extra same-protein pairs.")
+        "While pairing, score only chains that have a partner, as Xolik does. The best sums stay the same.")
     algorithm_mass_bin_width: float = _advanced("algorithm:mass_bin_width", float, 0.001,
         "Width of the binned matcher's mass bins, in Da.", minimum=1e-6)
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from tests.amounts.elution import Eluting, survey_scans
 from xl_plugin.chemistry.labels import heavy_labels
 from xl_plugin.chemistry.masses import formula_mass_da
-from xl_plugin.simulate.elution import Eluting, survey_scans
 from xl_plugin.simulate.files import write_mzml
 
 D12_DA, D4_DA = formula_mass_da("D12H-12"), formula_mass_da("D4H-4")

@@ -7,6 +7,7 @@ import pandas as pd
 import pyopenms
 import pytest
 
+from tests.amounts.elution import survey_scans
 from tests.amounts.experiments import AREA, D12_DA, write_run
 from tests.results.made_up import written
 from tests.searches import clear_design
@@ -17,7 +18,6 @@ from xl_plugin.engine.search import run_search
 from xl_plugin.results.merge import merge_results
 from xl_plugin.settings import Settings
 from xl_plugin.simulate import simulate
-from xl_plugin.simulate.elution import survey_scans
 from xl_plugin.simulate.files import write_mzml
 
 AMOUNTS = [column.name for column in AMOUNT_COLUMNS]

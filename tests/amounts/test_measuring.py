@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.amounts.elution import Eluting, survey_scans
 from tests.amounts.experiments import AREA, D4_DA, D12_DA
 from tests.results.made_up import match, searched
 from xl_plugin.amounts.isotopologues import Labelling
@@ -14,7 +15,6 @@ from xl_plugin.amounts.traces import IonWindow
 from xl_plugin.chemistry.masses import ISOTOPE_STEP_DA, formula_mass_da
 from xl_plugin.plugins import registry
 from xl_plugin.settings import Settings
-from xl_plugin.simulate.elution import Eluting, survey_scans
 
 LINK = match("GGKLMVDER", 3, "SHKAEDKWQR", 3, rt_seconds=200.0)
 MASS_DA = LINK["calculated_mass_da"]

@@ -4,10 +4,10 @@ import numpy as np
 import pyopenms
 import pytest
 
+from tests.amounts.elution import survey_scans
 from xl_plugin.amounts.scans import read_scans
 from xl_plugin.errors import InputCorruptError, InputNotReadableError
 from xl_plugin.simulate import Design, simulate
-from xl_plugin.simulate.elution import survey_scans
 from xl_plugin.simulate.files import write_mzml
 
 SCANS = survey_scans([], np.arange(1.0, 9))
