@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xl_plugin.candidates.chain_index import ChainIndex
+from xl_plugin.candidates.joined_weights import Label, joined
 from xl_plugin.candidates.programs import PRIOR_STRIPES
 from xl_plugin.candidates.space import SearchSpace
 from xl_plugin.chemistry.fragments import C_SIDE, N_SIDE
@@ -22,7 +23,6 @@ from xl_plugin.plugins.hooktypes import ION_FORMS, WHOLE_CHAIN, PreparedSpectrum
 PLACEMENT_COLUMNS = FUNCTION, SECTION, CHARGE, SHIFT_DA, IS_COMPLEMENT = (0, 1, 2, 3, 4)
 """A placement applies a step function to one section: to ions of a fragment's mass or its complement's, shifted."""
 
-_Label = tuple[str, tuple[int, ...], tuple[str, ...], int | None]
 _StubSections = tuple[tuple[tuple[float, ...], int], ...]
 
 
@@ -48,19 +48,14 @@ def _checked_steps(space: SearchSpace, spectra: Sequence[PreparedSpectrum]) -> S
     scorer = space.method.additive_scorer
     if not 0 <= scorer.prior_weight < math.inf:
         raise ValueError("prior_weight must be finite, and 0 or more")
-    by_lane = [list(scorer.weigh(spectrum, space.method.settings)) for spectrum in spectra]
-    labels = (tuple([(f.series, tuple(f.charges), tuple(f.forms), f.bond_class) for f in own]) for own in by_lane)
-    placed = [_placements(space.chain_index, own) for own in labels]
-    edges_mz, weights = ([getattr(f, name) for own in by_lane for f in own] for name in ("edges_mz", "weights"))
-    counts = list(map(len, edges_mz))
-    if counts != [len(values) + 1 for values in weights]:
-        raise ValueError("each IonWeights needs one more edge than it has weights")
+    by_lane = [joined(scorer.weigh(spectrum, space.method.settings)) for spectrum in spectra]
+    placed = [_placements(space.chain_index, own.labels) for own in by_lane]
     placements, placement_counts = np.concatenate(placed), list(map(len, placed))
     placements[:, FUNCTION] += np.repeat([0, *accumulate(map(len, by_lane[:-1]))], placement_counts)
     steps = Steps(
-        np.concatenate([(), *edges_mz], dtype=np.float64),
-        np.concatenate([(), *weights], dtype=np.float64),
-        np.array([0, *accumulate(counts)]),
+        np.concatenate([own.edges_mz for own in by_lane]),
+        np.concatenate([own.weights for own in by_lane]),
+        np.concatenate([[0], *(own.edge_counts for own in by_lane)]).cumsum(),
         placements,
         np.array([0, *accumulate(placement_counts)]),
         float(scorer.prior_weight),
@@ -93,12 +88,12 @@ def choose_units(steps: Steps) -> bool:
     return True
 
 
-def _placements(index: ChainIndex, labels: tuple[_Label, ...]) -> Floats:
+def _placements(index: ChainIndex, labels: tuple[Label, ...]) -> Floats:
     return _list_placements(index.stripe_map.class_count, tuple(index.stub_sections.items()), labels)
 
 
 @lru_cache(256)
-def _list_placements(class_count: int, stub_sections: _StubSections, labels: tuple[_Label, ...]) -> Floats:
+def _list_placements(class_count: int, stub_sections: _StubSections, labels: tuple[Label, ...]) -> Floats:
     placements = []
     for function, (series, charges, forms, bond_class) in enumerate(labels):
         if not (set(series) <= {*SERIES_SHIFT_DA, WHOLE_CHAIN} and set(forms) <= set(ION_FORMS)):

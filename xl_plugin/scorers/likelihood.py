@@ -1,11 +1,13 @@
 """The `likelihood` scorer: what a matched or a missing ion says, given the peak's rank and the peaks around it."""
 
+from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from xl_plugin.candidates.chain_index import grid_width_da
+from xl_plugin.candidates.joined_weights import JoinedWeights, Label
 from xl_plugin.chemistry.fragments import FIRST_STUB, LINEAR, LINKED, SERIES, SERIES_SHIFTS_DA
 from xl_plugin.chemistry.masses import PROTON_DA, Tolerance
 from xl_plugin.compiled.arrays import Floats, Ints, Tuning
@@ -33,18 +35,14 @@ class _Placing(NamedTuple):
     """At 1,000 Da."""
 
 
-def weigh(spectrum: PreparedSpectrum, settings: Settings) -> list[IonWeights]:
+def weigh(spectrum: PreparedSpectrum, settings: Settings) -> Sequence[IonWeights]:
     if not len(spectrum.mono_mz):
         return []
     observation = spectrum.calibration or observe(spectrum, ion_model(Calibration(), settings), settings)
     kinds, labels = _ion_kinds(spectrum.series, spectrum.charge, spectrum.cleavable)
     grid_slack_da = _grid_slack_da(fragment_tolerances(settings))
     placing = _Placing(float(spectrum.precursor_mass_da), float(spectrum.precursor_error_da), grid_slack_da)
-    edges_mz, weights, counts = _step_functions(observation, kinds, placing, TUNING.quick_score)
-    return [
-        IonWeights(edges_mz[kind, : count + 1], weights[kind, :count], *labels[kind])
-        for kind, count in enumerate(counts.tolist())
-    ]
+    return JoinedWeights(*_step_functions(observation, kinds, placing, TUNING.quick_score), labels)
 
 
 @cache
@@ -53,7 +51,7 @@ def _grid_slack_da(tolerances: tuple[Tolerance, Tolerance]) -> float:
 
 
 @cache
-def _ion_kinds(series: str, charge: int, cleavable: bool) -> tuple[Ints, list[tuple[str, tuple[int], tuple[str]]]]:
+def _ion_kinds(series: str, charge: int, cleavable: bool) -> tuple[Ints, tuple[Label, ...]]:
     """Each series, cargo and charge that gets a step function: as numbers, and as the hook spells them."""
     kinds = [(letter, LINEAR, z) for letter in series for z in fragment_charges(charge, "linear")]
     kinds += [(letter, LINKED, z) for letter in series for z in fragment_charges(charge, "linked")]
@@ -61,7 +59,7 @@ def _ion_kinds(series: str, charge: int, cleavable: bool) -> tuple[Ints, list[tu
         stub_charges = fragment_charges(charge, "stub")
         kinds += [(letter, FIRST_STUB, z) for letter in series + WHOLE_CHAIN for z in stub_charges]
     numbers = np.array([(SERIES.index(letter), cargo, z) for letter, cargo, z in kinds], np.int64).reshape(-1, 3)
-    return numbers, [(letter, (z,), (ION_FORMS[cargo],)) for letter, cargo, z in kinds]
+    return numbers, tuple((letter, (z,), (ION_FORMS[cargo],), None) for letter, cargo, z in kinds)
 
 
 @small
@@ -138,11 +136,12 @@ def _write_steps(
 def _step_functions(
     observation: Observation, kinds: Ints, placing: _Placing, tuning: Tuning
 ) -> tuple[Floats, Floats, Ints]:
-    """For each of `kinds`: edges, weights, and the number of weights."""
-    room = 2 * len(observation.peaks.mz) + 1
-    edges_mz, weights = np.empty((len(kinds), room + 1)), np.empty((len(kinds), room))
-    counts = np.empty(len(kinds), np.int64)
+    """The edges and the weights of all `kinds`, one after another, and how many edges each has."""
+    room = len(kinds) * (2 * len(observation.peaks.mz) + 2)
+    edges_mz, weights, edge_counts, edge = np.empty(room), np.empty(room), np.empty(len(kinds), np.int64), 0
     for place in range(len(kinds)):
         kind = (kinds[place, 0], kinds[place, 1], kinds[place, 2])
-        counts[place] = _write_steps(observation, kind, placing, tuning, edges_mz[place], weights[place])
-    return edges_mz, weights, counts
+        steps = _write_steps(observation, kind, placing, tuning, edges_mz[edge:], weights[edge - place :])
+        edge_counts[place] = steps + 1
+        edge += steps + 1
+    return edges_mz[:edge], weights[: edge - len(kinds)], edge_counts
