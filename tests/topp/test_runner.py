@@ -108,3 +108,12 @@ sys.exit(" ".join({{"numba", "pandas", "pyopenms"}} & set(sys.modules)) or 0)
 """
     done = subprocess.run([sys.executable, "-c", script, tmp_path], cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr[-300:]
+
+
+def test_a_default_search_and_its_check_of_other_enzymes_load_no_pyopenms(tmp_path):
+    """Loading it and cleaning up after it take over half a second."""
+    script = "import sys; from xl_plugin.topp.search_tool import main; sys.exit(main() or 'pyopenms' in sys.modules)"
+    example = ROOT / "docs" / "examples" / "simulated"
+    flags = ["-in", f"{example}.mgf", "-database", f"{example}.fasta", "-out_tsv", tmp_path / "matches.tsv"]
+    done = subprocess.run([sys.executable, "-c", script, *flags], cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr[-300:]

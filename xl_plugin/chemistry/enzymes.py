@@ -128,6 +128,9 @@ def openms_enzyme(spelling: str) -> str:
 
     if folded(spelling) == "trypsin":
         return "Trypsin"
+    if "|" in spelling:
+        # A rule, as the check of the settings tries, needs no pyOpenMS either.
+        return ""
     names = {other: name for other, name in _OTHER_NAMES.items() if name in enzyme_patterns()}
     names |= {name: name for name in enzyme_patterns()}
     return next((name for other, name in names.items() if folded(other) == folded(spelling)), "")

@@ -26,7 +26,8 @@ def filed_with_matches(null: pd.DataFrame, matches: pd.DataFrame) -> pd.DataFram
 
 def null_weights(result: SearchResult) -> Floats:
     """For each row of the null table, the false targets that it stands for."""
-    return 1 / result.null["run"].map({run.name: run.false_masses for run in result.runs}).to_numpy(float)
+    false_masses = pd.Series({run.name: run.false_masses for run in result.runs}, dtype=float)
+    return 1 / false_masses.reindex(result.null["run"]).to_numpy()
 
 
 def class_null(result: SearchResult, classes: Collection[str], same: Sequence[str] = ()) -> Null:
