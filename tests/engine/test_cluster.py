@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from tests.engine.loopback import LoopbackCluster
+from tools.benchmarks import cluster as benchmark
 from xl_plugin import XLPluginError
 from xl_plugin.engine import cluster
 from xl_plugin.engine.checkpoint import Checkpoint
@@ -103,3 +104,9 @@ def test_no_dask(experiment, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(SettingsError, match=r"pip install 'dask\[distributed\]'"):
         experiment.search(scheduler="tcp://127.0.0.1:0")
+
+
+def test_the_benchmark_still_meters_each_stage_of_a_search(tmp_path):
+    """It reaches into the engine, so a change there can break it."""
+    figures = benchmark.report(benchmark.measure(tmp_path, proteins=10, spectra=200), 200)
+    assert all(value > 0 for label, value in figures.items() if "kB" in label or "tool" in label), figures

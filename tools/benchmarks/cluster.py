@@ -28,6 +28,8 @@ from xl_plugin.simulate import Design, simulate
 
 WORKERS, FILES, SPECTRA_A_FILE = 100, 20, 50_000
 REPLAYS = 10
+SETTINGS = Settings(algorithm_check_settings=False)
+"""The check costs the same however many batches follow."""
 REMEMBER_ANSWERS = """
 import functools
 from xl_plugin.engine import cluster
@@ -83,7 +85,7 @@ def measure(folder: Path, proteins: int, spectra: int) -> dict[str, float]:
     (folder / "small").mkdir()
     small_spectra, small_fasta, _ = simulate(Design()).write(folder / "small")
     # Loads the kernels and libraries, which is no cost of a batch.
-    search.run_search([small_spectra], [small_fasta], Settings())
+    search.run_search([small_spectra], [small_fasta], SETTINGS)
     with LoopbackCluster(folder) as dask, Checkpoint(folder / "kept") as checkpoint:
         (worker,) = dask.add_workers(1).values()
         dask.client.run(exec, REMEMBER_ANSWERS, {})
@@ -96,7 +98,7 @@ def measure(folder: Path, proteins: int, spectra: int) -> dict[str, float]:
             patch.object(checkpoint, "keep", meter.timed("check-point", checkpoint.keep)),
         ):
             result = search.run_search(
-                [spectra_path], [fasta_path], Settings(), checkpoint=checkpoint, scheduler=dask.address
+                [spectra_path], [fasta_path], SETTINGS, checkpoint=checkpoint, scheduler=dask.address
             )
         meter.timed("finish", write_outputs)(result, {"out_idXML": folder / "r.idXML", "out_tsv": folder / "r.tsv"})
         meter.totals["check-point bytes"] = (folder / "kept").stat().st_size
@@ -118,6 +120,7 @@ def report(totals: dict[str, float], spectra: int) -> dict[str, float]:
     alone = many * (reading + finish) + FILES * learning + start
     searching = (many + FILES * sampled) * max(worker / WORKERS, scheduler, tool)
     return {
+        "spectra in a batch": size,
         "sent to each worker once, kB": totals["job bytes"] / 1e3,
         "a worker's start and index, s": start,
         "calibration a file, ms": learning * 1e3,

@@ -100,5 +100,6 @@ if __name__ == "__main__":
     executable = shutil.which("chromium") or sys.exit("There is no chromium on the PATH.")
     with tempfile.TemporaryDirectory() as scratch:
         folder = (options.keep or Path(scratch)).resolve()
+        folder.mkdir(parents=True, exist_ok=True)
         report = write_simulated_report(folder, options.spectra, options.proteins, options.noise_peaks)
         time_the_page(report, executable)
